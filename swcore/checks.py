@@ -1,0 +1,87 @@
+"""Argument checks that give the name, the value and the rule."""
+
+import difflib
+import math
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import TypeVar
+
+from swcore.errors import InputError
+
+T = TypeVar("T")
+
+
+def shown(value: object) -> str:
+    """A value as it appears in a message: short, and without fifteen digits."""
+    if isinstance(value, int) and abs(value) > 1e18:
+        return "a number of more than 18 digits"
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return f"{float(value):.12g}"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def number(
+    name: str,
+    value: object,
+    *,
+    at_least: float | None = None,
+    above: float | None = None,
+    below: float | None = None,
+    at_most: float | None = None,
+) -> float:
+    """Return `value` as a finite float within the bounds given."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {shown(value)}.")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not math.isfinite(result):
+        raise InputError(f"{name} must be a finite number, not {shown(value)}.")
+    if (
+        (at_least is not None and result < at_least)
+        or (above is not None and result <= above)
+        or (below is not None and result >= below)
+        or (at_most is not None and result > at_most)
+    ):
+        bounds = {"at least": at_least, "above": above, "below": below, "at most": at_most}
+        rule = " and ".join(f"{word} {bound:,.13g}" for word, bound in bounds.items() if bound is not None)
+        is_percentage = 1 in (below, at_most) and 1 < result <= 100
+        hint = f" For {result:g}%, write {result / 100:g}." if is_percentage else ""
+        raise InputError(f"{name} must be {rule}, not {shown(value)}.{hint}")
+    return result
+
+
+def whole(name: str, value: object, at_least: int, at_most: int) -> int:
+    """Return `value` as an int within the bounds. 5.0 passes and 5.5 does not."""
+    result = number(name, value, at_least=at_least, at_most=at_most)
+    if not result.is_integer():
+        raise InputError(f"{name} must be a whole number, not {shown(value)}.")
+    return int(result)
+
+
+def choice(name: str, value: object, options: Sequence[str]) -> str:
+    """Return `value` if it is one of `options`."""
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name} must be {listed(map(repr, options), 'or')}, not {shown(value)}.")
+    return value
+
+
+def instance(name: str, value: object, kind: type[T]) -> T:
+    """Return `value` if it is a `kind`."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be a {kind.__name__}, not {shown(value)}.")
+    return value
+
+
+def listed(items: Iterable[str], last: str = "and") -> str:
+    """Join words as in a sentence: "a, b and c"."""
+    *head, tail = items
+    return f"{', '.join(head)} {last} {tail}" if head else tail
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence offering the known word nearest to `word`, or nothing if none is near."""
+    near = difflib.get_close_matches(word.lower()[:100], list(known), n=1)
+    return f" Did you mean {near[0]!r}?" if near else ""

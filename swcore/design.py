@@ -1,0 +1,150 @@
+"""What a design is: sequences of 0, 1 and X, each with its clusters."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from swcore import caps, checks
+from swcore.errors import InputError
+
+_SWAP_CONDITIONS = str.maketrans("01", "10")
+
+
+class Design:
+    """Sequences with their numbers, or shares, of clusters.
+
+    A sequence has one character for each period: 0 is control, 1 is intervention and X is no data.
+    Sequences without clusters are dropped. Designs are equal whatever the order of their rows.
+
+    >>> design = Design({"1X": 21, "01": 21, "X0": 21})
+    >>> design.periods, design.clusters, design.cluster_periods
+    (2, 63, 84)
+    """
+
+    __slots__ = ("_allocation",)
+
+    def __init__(self, allocation: Mapping[str, float]) -> None:
+        if not isinstance(allocation, Mapping):
+            raise InputError(
+                f"A design must map sequences to clusters, like {{'01': 5, '00': 5}}, "
+                f"not {checks.shown(allocation)}."
+            )
+        if len(allocation) > caps.DESIGN_ROWS:
+            raise InputError(f"A design may have {caps.DESIGN_ROWS:,} sequences, not {len(allocation):,}.")
+        rows: dict[str, float] = {}
+        for key, value in allocation.items():
+            sequence = _checked_sequence(key)
+            count = checks.number(f"The clusters in sequence {sequence}", value, at_least=0)
+            rows[sequence] = rows.get(sequence, 0) + count
+        if len(lengths := sorted({len(sequence) for sequence in rows})) > 1:
+            raise InputError(
+                f"All sequences must have the same number of periods, not {checks.listed(map(str, lengths))}."
+            )
+        total = sum(rows.values())
+        if total < 1e-12:
+            raise InputError("A design needs at least one sequence with more than 0 clusters.")
+        checks.number("The clusters in a design", total, at_most=caps.CLUSTERS)
+        is_whole = all(count.is_integer() for count in rows.values())
+        self._allocation = {s: int(count) if is_whole else count for s, count in rows.items() if count > 0}
+
+    @property
+    def allocation(self) -> dict[str, float]:
+        """Sequence -> clusters (or share of clusters), as a new dict."""
+        return dict(self._allocation)
+
+    @property
+    def periods(self) -> int:
+        """The number of periods."""
+        return len(next(iter(self._allocation)))
+
+    @property
+    def clusters(self) -> float:
+        """The number of clusters; 1 for a design in shares."""
+        return sum(self._allocation.values())
+
+    @property
+    def cluster_periods(self) -> float:
+        """The number of cluster-periods in which data are collected."""
+        return sum(count * observed(sequence) for sequence, count in self._allocation.items())
+
+    def to_frame(self) -> pd.DataFrame:
+        """The allocation table: sequence, period_1 … period_T, share and, if whole, clusters."""
+        columns: dict[str, object] = {"sequence": range(1, len(self._allocation) + 1)}
+        for period, cells in enumerate(zip(*self._allocation, strict=True), start=1):
+            columns[f"period_{period}"] = cells
+        columns["share"] = list(shares(self).values())
+        if is_whole(self):
+            columns["clusters"] = list(self._allocation.values())
+        return pd.DataFrame(columns)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Design) and self._allocation == other._allocation
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._allocation.items()))
+
+    def __repr__(self) -> str:
+        return f"Design({self._allocation!r})"
+
+
+def _checked_sequence(key: object) -> str:
+    if not isinstance(key, str) or not key or not set(key) <= set("01Xx"):
+        raise InputError(f"A sequence must be text made of 0, 1 and X, not {checks.shown(key)}.")
+    if len(key) > caps.DESIGN_PERIODS:
+        raise InputError(f"A design may have {caps.DESIGN_PERIODS} periods, not {len(key):,}.")
+    if not observed(key.upper()):
+        raise InputError(f"Sequence {key} collects no data: it needs at least one 0 or 1.")
+    return key.upper()
+
+
+def observed(sequence: str) -> int:
+    """The number of periods in which a sequence collects data."""
+    return len(sequence) - sequence.count("X")
+
+
+def is_one_way(sequence: str) -> bool:
+    """Whether a sequence never returns to control."""
+    return "10" not in sequence.replace("X", "")
+
+
+def mirror(sequence: str) -> str:
+    """The sequence with time reversed and the conditions swapped."""
+    return sequence[::-1].translate(_SWAP_CONDITIONS)
+
+
+def is_whole(design: Design) -> bool:
+    """Whether a design is in whole clusters."""
+    return isinstance(design.clusters, int)
+
+
+def shares(design: Design) -> dict[str, float]:
+    """Sequence -> share of clusters."""
+    total = design.clusters
+    return {sequence: count / total for sequence, count in design.allocation.items()}
+
+
+def from_rows(rows: Iterable[tuple[str, float]]) -> Design:
+    """A design from rows in which a sequence may occur more than once."""
+    allocation: dict[str, float] = {}
+    for sequence, count in rows:
+        allocation[sequence] = allocation.get(sequence, 0) + count
+    return Design(allocation)
+
+
+def in_step_order(allocation: Mapping[str, float]) -> Design:
+    """A design with its rows as in a stepped wedge diagram: the earliest to switch on top."""
+
+    def position(sequence: str) -> tuple[float, ...]:
+        if "0" not in sequence:
+            return (-1, sequence.find("1"), -sequence.rfind("1"))
+        if "1" not in sequence:
+            return (len(sequence), sequence.rfind("0"), -sequence.find("0"))
+        return ((sequence.rfind("0") + sequence.find("1")) / 2, sequence.find("0"), sequence.rfind("1"))
+
+    return Design({s: allocation[s] for s in sorted(allocation, key=lambda s: (position(s), s))})
+
+
+def in_shares(allocation: Mapping[str, float]) -> Design:
+    """A design in step order whose numbers sum to 1."""
+    total = sum(allocation.values())
+    return in_step_order({sequence: count / total for sequence, count in allocation.items()})

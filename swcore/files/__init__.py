@@ -1,0 +1,1 @@
+"""Reading and writing designs, lists and reports."""

@@ -1,0 +1,81 @@
+"""From delimited text to a grid of cleaned cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from swcore import caps
+from swcore.errors import InputError
+from swcore.files import cells
+
+# Room for titles, headers, totals, labels and counts around the largest design.
+_MOST_ROWS = caps.DESIGN_ROWS + 50
+_MOST_COLUMNS = caps.DESIGN_PERIODS + 20
+TOO_LONG = f"The table has more than the limit of {caps.DESIGN_ROWS:,} rows."
+TOO_WIDE = f"The table has more than the limit of {caps.DESIGN_PERIODS} periods."
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row that is not empty, with its number in the file."""
+
+    number: int
+    cells: list[str]
+
+
+def rows_of(lines: Iterable[list[str]]) -> list[Row]:
+    """The rows that hold something, refusing as soon as they pass the size limits."""
+    rows = []
+    for number, line in enumerate(lines, start=1):
+        if any(line[_MOST_COLUMNS:]):
+            raise InputError(TOO_WIDE)
+        row = [cells.cleaned(cell) if len(cell) < 300 else cell[:300] for cell in line[:_MOST_COLUMNS]]
+        if any(row) and not all(re.fullmatch(r"|:?[-=]{3,}:?", cell) for cell in row):
+            rows.append(Row(number, row))
+            if len(rows) > _MOST_ROWS:
+                raise InputError(TOO_LONG)
+    return rows
+
+
+def rows_of_text(text: str) -> list[Row]:
+    """Split text at tabs, semicolons, commas, bars or runs of spaces, whichever gives a design's cells."""
+    if declared := re.match(r'"?sep=([^\w\n"])"?[^\w\n]*\n', text, re.IGNORECASE):
+        return rows_of(_split(text[declared.end() - 1 :], declared[1]))
+    sample = "\n".join(islice((line[:2000] for line in text.split("\n") if line.strip()), 200))
+    separator = max(("\t", ";", ",", "|", " "), key=lambda each: _fit(sample, each))
+    return rows_of(_split(text, separator))
+
+
+def _fit(sample: str, separator: str) -> tuple[int, float]:
+    """How many lines this separator splits into cells of a design, and how cleanly."""
+    good, score = 0, 0.0
+    for line in sample.split("\n"):
+        parts = [
+            cells.cleaned(part[:40]) for part in (line.split() if separator == " " else line.split(separator))
+        ]
+        known = [part for part in parts if not cells.is_word(part) or cells.is_packed(part)]
+        if len(known) > 1 and any(cells.is_condition(part) or cells.is_packed(part) for part in known):
+            good += 1
+            score += 2 * sum(map(bool, known)) - len([part for part in parts if part])
+    # Spaces also occur inside headers and labels, and they hide empty cells, so they must win clearly.
+    return (good - 2 if good > 2 else min(good, 1), -1e9) if separator == " " else (good, score)
+
+
+def _split(text: str, separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        for line in io.StringIO(text):
+            yield [line] if line.lstrip().startswith("#") else re.findall(r'"[^"]{0,300}"|\S+', line)
+        return
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for row in reader:
+            if any("\n" in cell and cell.count(separator) > 1 and re.search("[01]", cell) for cell in row):
+                raise InputError(f"A quotation mark at or before line {reader.line_num} is never closed.")
+            yield row
+    except csv.Error:
+        raise InputError(
+            f"Line {reader.line_num} has a cell too long to be part of a design table."
+        ) from None

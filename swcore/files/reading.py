@@ -1,0 +1,142 @@
+"""`read_design`: a design from a table, as people really save them. docs/files.md lists the forms."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from swcore import caps, checks, textfile
+from swcore.design import Design, from_rows, observed
+from swcore.errors import AmbiguousTable, InputError
+from swcore.files import cells, columns
+from swcore.files.choices import Choices
+from swcore.files.grid import TOO_WIDE, Row, rows_of_text
+from swcore.files.layout import Table, table_of
+
+_CELL_READINGS = {"no-data": "X", "control": "0", "intervention": "1"}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A design, and sentences on how its table was understood."""
+
+    design: Design
+    notes: list[str]
+
+
+def read_design(path: textfile.Source, read_as: Mapping[str, str] | None = None) -> Design:
+    """Read a design from a CSV, TSV, text or xlsx table.
+
+    Where the table could mean several things, `AmbiguousTable` names the place and the readings. Settle it
+    with `read_as`, for example {"2": "no-data"} or {"column-1": "counts"}.
+    """
+    return read_table(textfile.read_bytes(path), read_as).design
+
+
+def read_table(content: bytes, read_as: Mapping[str, str] | None = None) -> Reading:
+    """Read a design from a file's bytes."""
+    choices = Choices(read_as)
+    textfile.checked_size(content)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("This is an old (.xls) or password-protected workbook. Save it as xlsx or CSV.")
+    is_workbook = content.startswith(b"PK\x03\x04")
+    rows = _sheet(content, choices) if is_workbook else rows_of_text(textfile.decode(content))
+    return Reading(_design(rows, choices), choices.notes)
+
+
+def _sheet(content: bytes, choices: Choices) -> list[Row]:
+    from swcore.files.workbook import sheets_of  # Deferred: openpyxl is slow to import.
+
+    sheets = sheets_of(content)
+    if len(sheets) < 2:
+        return next(iter(sheets.values()), [])
+    titles = [title for title, rows in sheets.items() if _may_be_a_design(rows)] or list(sheets)
+    if len(titles) > 1 or "sheet" in choices:
+        question = (
+            f"The workbook has several sheets that could be the design: {checks.listed(map(repr, titles))}."
+        )
+        return sheets[choices.ask(question, "sheet", *sheets)]
+    choices.note(f"The design is on sheet {titles[0]!r}.")
+    return sheets[titles[0]]
+
+
+def _may_be_a_design(rows: list[Row]) -> bool:
+    try:
+        _design(rows, Choices(None))
+    except InputError as error:
+        return isinstance(error, AmbiguousTable)
+    return True
+
+
+def _design(rows: list[Row], choices: Choices) -> Design:
+    table = table_of(rows, choices)
+    roles = columns.roles_of(table, choices)
+    sequences = _sequences(table, roles, choices)
+    role = next((role for role in (columns.COUNTS, columns.SHARES) if role in roles), None)
+    if unused := [str(at + 1) for at, other in enumerate(roles) if other in (columns.LABELS, columns.EMPTY)]:
+        choices.note(f"Left out as labels or empty: column {', '.join(unused)}.")
+    choices.note(
+        f"Column {roles.index(role) + 1} gives the {role} of clusters."
+        if role
+        else "Each row is one cluster."
+    )
+    found: list[tuple[str, float]] = []
+    totals = list(table.totals)
+    for row, sequence in zip(table.body, sequences, strict=True):
+        if observed(sequence):
+            found.append((sequence, _amount(row, roles.index(role), role, choices) if role else 1))
+        elif row is table.body[-1] and role and sum(map(bool, row.cells)) == 1:
+            totals.append(row)
+        elif role and cells.number(row.cells[roles.index(role)]):
+            raise InputError(f"Row {row.number} has clusters but no 0 or 1: they would give no data.")
+        else:
+            choices.note(f"Row {row.number} has no data and is left out.")
+    design = from_rows(found)
+    if role == columns.COUNTS and totals and cells.number(totals[-1].cells[roles.index(role)]) is not None:
+        stated = _amount(totals[-1], roles.index(role), role, choices)
+        if stated != design.clusters:
+            raise InputError(
+                f"Row {totals[-1].number} gives a total of {stated:,.0f} clusters, but the rows add up to "
+                f"{design.clusters:,}."
+            )
+    return design
+
+
+def _sequences(table: Table, roles: list[str], choices: Choices) -> list[str]:
+    if columns.PACKED in roles:
+        return [row.cells[roles.index(columns.PACKED)].upper() for row in table.body]
+    periods = [index for index, role in enumerate(roles) if role == columns.PERIOD]
+    if not periods:
+        raise InputError(
+            "No column holds a period's cells: 0 for control, 1 for intervention, X for no data."
+        )
+    if len(periods) > caps.DESIGN_PERIODS:
+        raise InputError(TOO_WIDE)
+    texts = {row.cells[index] for row in table.body for index in periods}
+    known = {text: cells.meaning(text) for text in texts}
+    if "1" not in known.values():  # Beside C alone, T is more likely "treatment" than "transition".
+        known |= dict.fromkeys(texts & {"T", "t"})
+    for row in table.body if None in known.values() else ():
+        for index in periods:
+            if known[text := row.cells[index]] is None:
+                question = (
+                    f"Row {row.number}, column {index + 1} holds {checks.shown(text)}, which is not clearly 0, 1 or X. "
+                    "It may mean no data, control or intervention; partial effects and second treatments "
+                    "are not supported."
+                )
+                known[text] = _CELL_READINGS[choices.ask(question, text, *_CELL_READINGS)]
+    return ["".join(known[row.cells[index]] or "X" for index in periods) for row in table.body]
+
+
+def _amount(row: Row, index: int, role: str, choices: Choices) -> float:
+    text = row.cells[index]
+    where = f"Row {row.number}, column {index + 1} holds {checks.shown(text) if text else 'nothing'}"
+    if role == columns.COUNTS and re.fullmatch(r"[1-9]\d{0,2}[.,' ]\d{3}", text):
+        question = f"{where}. The mark may separate thousands, or decimals."
+        if text[-4] in "' " or choices.ask(question, text, "thousands", "decimals") == "thousands":
+            text = text[:-4] + text[-3:]
+    is_percentage = role == columns.SHARES and text.endswith("%")
+    value = cells.number(text[:-1].strip() if is_percentage else text)
+    if value is None or value < 0 or (role == columns.COUNTS and not value.is_integer()):
+        kind = "a whole number" if role == columns.COUNTS else "a share"
+        raise InputError(f"{where}, where {kind} of clusters, 0 or more, is needed.")
+    return value / 100 if is_percentage else value

@@ -1,0 +1,57 @@
+"""A one-file HTML report that opens offline and prints."""
+
+from typing import Any
+
+from swcore import checks, formats, statements, tables, textfile
+from swcore.files.paragraph import protocol_paragraph
+from swcore.planning.comparison import alternatives
+from swcore.planning.planner import Plan
+from swcore.planning.sensitivity import power_by_correlation
+from swcore.scenario import scenario_toml
+from swcore.trial import Trial
+from swcore.version import __version__
+
+_PAGE_WIDTH = 660  # Pixels that fit between the margins of A4 and Letter.
+
+
+def report_html(trial: Trial) -> str:
+    """The report for a result of `plan` or `check_design`."""
+    # Deferred, so that `import swcore` does not load Plotly.
+    import jinja2
+    from plotly.offline import get_plotlyjs
+
+    from swcore import plots
+
+    checks.instance("trial", trial, Trial)
+    environment = jinja2.Environment(loader=jinja2.PackageLoader("swcore.files", "."), autoescape=True)
+    others = alternatives(trial)
+    return environment.get_template("report.html").render(
+        title=trial.scenario.title or "Stepped wedge trial design",
+        answer=statements.answer(trial),
+        guarantee=statements.plan_guarantee(trial) if isinstance(trial, Plan) else "",
+        broken=statements.broken_limits(trial),
+        cautions=statements.cautions(trial),
+        paragraph=protocol_paragraph(trial),
+        schematic=_embedded(plots.schematic(trial.design)),
+        allocation=tables.allocation(trial.design),
+        costs=tables.cost_by_kind(trial),
+        aim="the budget"
+        if trial.scenario.limits.budget
+        else f"{formats.target(trial.scenario.test.power)} power",
+        comparison=tables.comparison(trial, others),
+        sensitivity_chart=_embedded(plots.power_sensitivity(trial)),
+        sensitivity=tables.sensitivity(power_by_correlation(trial)),
+        inputs=scenario_toml(trial.scenario),
+        version=__version__,
+        plotly=get_plotlyjs(),
+    )
+
+
+def write_report(trial: Trial, path: textfile.Source) -> None:
+    """Save a one-file HTML report on a result of `plan` or `check_design`."""
+    textfile.write_bytes(path, report_html(trial).encode())
+
+
+def _embedded(figure: Any) -> str:
+    figure.update_layout(template="plotly_white", width=_PAGE_WIDTH)
+    return str(figure.to_html(full_html=False, include_plotlyjs=False, config={"staticPlot": True}))

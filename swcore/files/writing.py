@@ -1,0 +1,67 @@
+"""Tables as CSV and xlsx files that open properly in Excel, with text that stays text."""
+
+import csv
+import io
+
+import pandas as pd
+
+from swcore import caps, checks, textfile
+from swcore.design import Design
+from swcore.errors import InputError
+
+
+def write_design(design: Design, path: textfile.Source) -> None:
+    """Save the allocation table, as a workbook if `path` ends in .xlsx and as CSV otherwise."""
+    checks.instance("design", design, Design)
+    is_workbook = textfile.checked_path(path).suffix.lower() == ".xlsx"
+    textfile.write_bytes(path, allocation_xlsx(design) if is_workbook else csv_bytes(design.to_frame()))
+
+
+def allocation_xlsx(design: Design) -> bytes:
+    """The allocation as a workbook, provided that `read_design` could read it back."""
+    from swcore.files.workbook import unpacked_size
+
+    content = xlsx_bytes(design.to_frame(), "Allocation")
+    if unpacked_size(content) > caps.FILE_BYTES:
+        raise InputError("This design is too large for a workbook that could be read back. Save it as CSV.")
+    return content
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """A table as CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    writer.writerow(table.columns)
+    for row in table.itertuples(index=False):
+        writer.writerow(
+            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+            for cell in row
+        )
+    text = buffer.getvalue()
+    # Without the mark, Excel reads accented names in the local code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def xlsx_bytes(table: pd.DataFrame, title: str) -> bytes:
+    """A table as a workbook of one sheet, with no formulas."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = title, "A2"
+    centred = Alignment(horizontal="center")
+    for index, (name, values) in enumerate(table.items(), start=1):
+        sheet.cell(1, index, str(name)).font = Font(bold=True)
+        sheet.column_dimensions[get_column_letter(index)].width = 30 if name == "cluster" else 11
+        is_period = str(name).startswith("period_")
+        for number, value in enumerate(values.tolist(), start=2):
+            cell = sheet.cell(number, index, int(value) if is_period and value != "X" else value)
+            if isinstance(cell.value, str):
+                cell.data_type = "s"
+            if is_period:
+                cell.alignment = centred
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()

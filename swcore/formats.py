@@ -1,0 +1,43 @@
+"""How numbers are written for people, the same on every page, report and command."""
+
+import math
+
+
+def percent(share: float) -> str:
+    """A proportion to one decimal place, never rounded to a certainty that it is not."""
+    if 0.9995 <= share < 1 - 1e-6:
+        return "over 99.9%"
+    return f"{share + 0.0:.1%}".replace("-0.0%", "0.0%")
+
+
+def power(chance: float) -> str:
+    """A power, which is never quite 100%."""
+    return "over 99.9%" if chance >= 0.9995 else percent(chance)
+
+
+def target(share: float) -> str:
+    """A proportion that the planner chose, such as 80% or 2.5%."""
+    return f"{100 * share:.8g}%"
+
+
+def amount(value: float) -> str:
+    """A cost or a count, with thousands separators and decimals only where needed."""
+    if abs(value) < 1:
+        return f"{value + 0.0:.3g}"
+    return f"{value:,.0f}" if abs(value - round(value)) < 0.005 else f"{value:,.2f}"
+
+
+def figure(value: float) -> str:
+    """An input or a variance to four significant digits."""
+    return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:.4g}"
+
+
+def rho(value: float) -> str:
+    """A correlation to three places, or as many as keep it from reading as 1."""
+    places = max(3, math.ceil(-math.log10(1 - value) - 1e-6)) if value < 1 else 3
+    return f"{value:.{places}f}".rstrip("0").rstrip(".")
+
+
+def count(number: float, noun: str) -> str:
+    """ "1 cluster", "2 clusters"."""
+    return f"{amount(number)} {noun}{'' if number == 1 else 's'}"

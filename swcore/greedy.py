@@ -1,0 +1,150 @@
+"""The authors' greedy search over every one-way sequence."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from swcore import caps, checks, families, gls
+from swcore.design import Design, in_shares, is_one_way
+from swcore.errors import InputError
+from swcore.model import Floats, correlation
+from swcore.sequences import one_way
+
+STARTS = ("staircase", "stepped-wedge")
+_LEAST_GAIN = 1e-13  # Relative; anything less is rounding error.
+_STEPS_PER_REPORT = 100
+
+
+@dataclass(frozen=True)
+class GreedyResult:
+    """Where a greedy search ended. Nothing shows that this is the optimum."""
+
+    rho: float
+    start: Design
+    design: Design
+    scaled_variance: float
+    form: str | None
+    """ "staircase" or "hot-spots" if the design is of that conjectured family."""
+    history: tuple[float, ...] = field(repr=False)
+    """The scaled variance at the start and after each move."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """The scaled variance by step."""
+        return pd.DataFrame({"step": range(len(self.history)), "scaled_variance": self.history})
+
+
+def greedy_search(
+    periods: int,
+    rho: float,
+    start: str | Design = "staircase",
+    fineness: int = 1000,
+    *,
+    progress: Callable[[int, float], None] | None = None,
+) -> GreedyResult:
+    """Improve a design by moving data collection between sequences, as Hooper and Girling do.
+
+    The design is scaled to `periods` cluster-periods. A move takes 1/`fineness` of a cluster-period, or all
+    that is left, from one sequence to another. The best move is made until none improves.
+    `start` is "staircase", "stepped-wedge" or a one-way design. `progress` is called now and then with the
+    moves made and the scaled variance.
+
+    >>> result = greedy_search(periods=3, rho=0.9, fineness=100)
+    >>> result.form, round(result.scaled_variance, 3)
+    ('hot-spots', 0.859)
+    """
+    periods = checks.whole("periods", periods, 2, caps.GREEDY_PERIODS)
+    fineness = checks.whole("fineness", fineness, 1, caps.GREEDY_FINENESS)
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function, not {checks.shown(progress)}.")
+    corr = correlation(periods, rho)
+    first = starting_design(periods, start)
+    history = [gls.scaled_variance_under(first, corr)]
+    walk = _Walk(first, corr, fineness)
+    while walk.move():
+        history.append(periods * fineness / walk.precision)
+        if progress and len(history) % _STEPS_PER_REPORT == 0:
+            progress(len(history) - 1, history[-1])
+    design = walk.design()
+    variance = gls.scaled_variance_under(design, corr)
+    return GreedyResult(float(rho), first, design, variance, families.family_of(design), tuple(history))
+
+
+def starting_design(periods: int, start: str | Design) -> Design:
+    """The design that `start` stands for, in shares."""
+    if isinstance(start, Design):
+        if start.periods != periods:
+            raise InputError(f"start must have {periods} periods, not {start.periods}.")
+        for sequence in start.allocation:
+            if not is_one_way(sequence):
+                raise InputError(f"start must be one-way, but sequence {sequence} returns to control.")
+        return in_shares(start.allocation)
+    if checks.choice("start", start, STARTS) == "staircase":
+        return in_shares(dict.fromkeys(families.family(families.STAIRCASE, periods), 1))
+    # With two periods the classic wedge is 01 alone and estimates nothing, so it gains 11 and 00.
+    return in_shares(dict.fromkeys(families.stepped_wedge(periods) if periods > 2 else ["11", "01", "00"], 1))
+
+
+class _Walk:
+    """The state of a search. Amounts are cluster-periods, in units of one full move."""
+
+    def __init__(self, start: Design, corr: Floats, fineness: int) -> None:
+        periods = start.periods
+        self.sequences = one_way(periods, periods)
+        sizes = self.sequences.sizes
+        self.informations = gls.Kernel(self.sequences, corr).informations() / sizes[:, None, None]
+        # Q_s(β)/k_s for all s is one matrix product with the upper triangle of h hᵀ.
+        self.left, self.right = np.triu_indices(periods + 1)
+        self.forms = self.informations[:, self.left, self.right] * np.where(self.left == self.right, 1, 2)
+        allocation = start.allocation
+        amounts = np.array([allocation.get(name, 0.0) for name in self.sequences.names()]) * sizes
+        self.amounts = np.round(amounts * periods * fineness / amounts.sum(), 9)
+        self.information = gls.regularised(np.tensordot(self.amounts, self.informations, axes=1))
+        self.h = np.ones(periods + 1)
+        (self.precision,), (self.h[:-1],) = gls.batch_fit(self.information[None])
+        self._find_donors()
+
+    def _find_donors(self) -> None:
+        self.donors = np.flatnonzero(self.amounts)
+        self.gifts = np.minimum(self.amounts[self.donors], 1)
+
+    def move(self) -> bool:
+        """Make the best move, and say whether there was one.
+
+        Moving δ from i to j gains at most δ·(Q_j/k_j − Q_i/k_i) at the current β. So the move with the
+        largest bound is scored first, and then only those whose bound exceeds its true gain.
+        """
+        worth = self.forms @ (self.h[self.left] * self.h[self.right])
+        given = worth[self.donors]
+        taker = worth.argmax()
+        giver = (self.gifts * (worth[taker] - given)).argmax()
+        change = self.gifts[giver] * (self.informations[taker] - self.informations[self.donors[giver]])
+        trials = (self.information + change)[None]
+        precisions, betas = gls.batch_fit(trials)
+        floor = max(precisions[0] - self.precision, _LEAST_GAIN * self.precision)
+        needed = given + floor / self.gifts
+        takers = (worth > needed.min()).nonzero()[0]
+        rows, columns = (worth[takers] > needed[:, None]).nonzero()
+        best = 0
+        if len(rows) > 1:
+            changes = self.informations[takers[columns]] - self.informations[self.donors[rows]]
+            trials = self.information + self.gifts[rows, None, None] * changes
+            precisions, betas = gls.batch_fit(trials)
+            best = int(precisions.argmax())
+            giver, taker = rows[best], takers[columns[best]]
+        if precisions[best] <= self.precision * (1 + _LEAST_GAIN):
+            return False
+        self.information, self.precision, self.h[:-1] = trials[best], float(precisions[best]), betas[best]
+        donor, gift = self.donors[giver], self.gifts[giver]
+        self.amounts[donor] -= gift
+        self.amounts[taker] += gift
+        if self.amounts[donor] < 1 or self.amounts[taker] < 2:
+            self._find_donors()
+        return True
+
+    def design(self) -> Design:
+        """The current design, in shares of clusters."""
+        rows = np.flatnonzero(self.amounts > 1e-8)
+        clusters = self.amounts[rows] / self.sequences.sizes[rows]
+        return in_shares(dict(zip(self.sequences.names(rows), clusters.tolist(), strict=True)))

@@ -1,0 +1,64 @@
+"""Which sequences and designs a scenario's limits allow."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from swcore.model import Floats
+from swcore.scenario import Limits
+from swcore.sequences import CONTROL, INTERVENTION, Sequences
+
+# Costs are sums of decimals, so a total may miss the budget by rounding error alone.
+COST_NOISE = 1e-12
+
+_WORDS = {
+    "budget": "a budget of {:,.12g}",
+    "max_clusters": "clusters limited to {:,}",
+    "max_clusters_per_period": "clusters observed in a period limited to {:,}",
+    "max_periods_per_cluster": "observed periods for a cluster limited to {:,}",
+    "start_in_control": "no intervention in the first period",
+    "end_in_intervention": "no control in the last period",
+    "before_and_after": "every cluster observed under both conditions",
+    "transition": "a {}-period transition",
+    "no_gaps": "no pauses in data collection",
+}
+
+
+def in_force(limits: Limits) -> dict[str, str]:
+    """The limits that are set: key -> words."""
+    return {key: words.format(value) for key, words in _WORDS.items() if (value := getattr(limits, key))}
+
+
+def breaches(limits: Limits, sequences: Sequences) -> dict[str, NDArray[np.bool_]]:
+    """For each limit on single sequences that is set, which sequences break it."""
+    cells, seen = sequences.cells, sequences.seen
+    # For each cell after the first: the condition last observed before it, and the X in between.
+    latest = np.maximum.accumulate(np.where(seen, np.arange(sequences.periods), 0), axis=1)[:, :-1]
+    before = np.take_along_axis(cells, latest, axis=1)
+    pause = np.arange(sequences.periods - 1) - latest
+    follows = seen[:, 1:] & np.take_along_axis(seen, latest, axis=1)
+    switch = (before == CONTROL) & (cells[:, 1:] == INTERVENTION)
+    found = {
+        "max_periods_per_cluster": sequences.sizes > (limits.max_periods_per_cluster or 0),
+        "start_in_control": cells[:, 0] == INTERVENTION,
+        "end_in_intervention": cells[:, -1] == CONTROL,
+        "before_and_after": ~((cells == CONTROL).any(axis=1) & (cells == INTERVENTION).any(axis=1)),
+        "transition": (switch & (pause < limits.transition)).any(axis=1),
+        "no_gaps": (follows & (pause > switch * limits.transition)).any(axis=1),
+    }
+    return {key: broken for key, broken in found.items() if getattr(limits, key)}
+
+
+def allowed(limits: Limits, sequences: Sequences) -> NDArray[np.bool_]:
+    """Which sequences break no limit."""
+    return ~np.any([np.zeros(len(sequences), dtype=bool), *breaches(limits, sequences).values()], axis=0)
+
+
+def broken(limits: Limits, sequences: Sequences, counts: Floats, cost: float) -> list[str]:
+    """The keys of the limits that a design breaks."""
+    totals = {
+        "budget": cost * (1 - COST_NOISE),
+        "max_clusters": counts.sum(),
+        "max_clusters_per_period": (counts @ sequences.seen).max(),
+    }
+    over = [key for key, total in totals.items() if total > (getattr(limits, key) or np.inf)]
+    return over + [key for key, rows in breaches(limits, sequences).items() if rows.any()]

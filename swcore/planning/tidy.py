@@ -1,0 +1,90 @@
+"""Regular designs: few sequences, with at most two different numbers of clusters placed symmetrically."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from swcore import families, gls, limits
+from swcore.design import Design, mirror
+from swcore.model import Floats
+from swcore.planning.goal import Goal
+from swcore.planning.problem import Problem
+from swcore.scenario import Scenario
+from swcore.sequences import Ints, Sequences
+
+_RATIOS = np.geomspace(1 / 4, 4, 9)
+_NUDGES = np.array(list(product((0, 1, 2), repeat=2)))
+
+
+def offer_tidy(scenario: Scenario, goal: Goal, like: Design | None) -> None:
+    """Offer `goal` each regular shape at its best size. `like` suggests further shapes."""
+    shapes = list(_shapes(scenario, like))
+    every = Sequences.of(sorted({sequence for shape in shapes for sequence in shape}))
+    usable = every.take(limits.allowed(scenario.limits, every))
+    if not gls.has_contrast(usable):
+        return
+    row_of = {name: row for row, name in enumerate(usable.names())}
+    kept = dict.fromkeys(tuple(s for s in dict.fromkeys(shape) if s in row_of) for shape in shapes)
+    for m in scenario.sizes:
+        problem = Problem(scenario, m, usable)
+        informations = problem.kernel.informations()
+        for shape in sorted(kept, key=len):
+            columns = np.array([row_of[sequence] for sequence in shape], dtype=np.intp)
+            if len(shape) <= scenario.trial.periods + 1 and gls.has_contrast(usable.take(columns)):
+                _offer_sizes(problem, goal, columns, informations[columns], _groups(shape))
+
+
+def _shapes(scenario: Scenario, like: Design | None) -> Iterator[list[str]]:
+    periods, transition = scenario.trial.periods, scenario.limits.transition
+    yield from families.familiar(periods, transition).values()
+    widths = sorted({min(width, periods) for width in (1, 2, 3, periods)})
+    ends = [[], families.hot_spot_ends(periods)]
+    for width, delay in product(widths, (0, 1)):
+        first = ("X" * delay + "1" * width).ljust(periods, "X")[:periods]
+        ends.append([first, mirror(first)])
+    for before, after, pair in product(widths, widths, ends):
+        steps = families.steps(periods, before, after, transition)
+        yield [*steps, *pair]
+        if pair and before == after:
+            yield [*steps[1:-1], *pair]
+    if like is not None:
+        allocation = like.allocation
+        largest = sorted(allocation, key=lambda sequence: -allocation[sequence])
+        for size in range(1, len(largest) + 1):
+            yield largest[:size]
+            yield [*largest[:size], *map(mirror, largest[:size])]
+
+
+def _groups(shape: tuple[str, ...]) -> Floats:
+    """Two rows that mark which sequences share a number: those that switch, and those that do not."""
+    switches = np.array(["0" in sequence and "1" in sequence for sequence in shape])
+    if switches.all() or not switches.any() or set(shape) != set(map(mirror, shape)):
+        return np.ones((1, len(shape)))
+    return np.array([switches, ~switches], dtype=float)
+
+
+def _offer_sizes(problem: Problem, goal: Goal, columns: Ints, informations: Floats, groups: Floats) -> None:
+    blocks = np.tensordot(groups, informations, axes=1)
+    blocks[0] = gls.regularised(blocks[0])
+    matrix, bounds = problem.rows(columns, problem.ranges, goal.ceiling(problem))
+    uses = groups @ matrix.T
+    ratios = np.column_stack([np.ones_like(_RATIOS), _RATIOS]) if len(groups) == 2 else np.ones((1, 1))
+    if goal.budget is None:
+        unit = gls.batch_fit(np.tensordot(ratios, blocks, axes=1))[0]
+        scales = goal.needed(problem, problem.ranges[0][1]) / unit
+        # Under the t test the precision needed depends on the size, so try the next size it implies too.
+        again = [
+            goal.needed(problem, np.ceil(clusters)) for clusters in scales * (ratios @ uses[:, 1])
+        ] / unit
+        scales, ratios = np.concatenate([scales, again]), np.vstack([ratios, ratios])
+    else:
+        upper = bounds >= 0
+        scales = (bounds[upper] / np.maximum(ratios @ uses[:, upper], 1e-100)).min(axis=1)
+    sizes = np.floor(ratios * scales[:, None])[:, None] + _NUDGES[:, : len(groups)]
+    sizes = np.unique(np.maximum(sizes, 1).reshape(-1, len(groups)), axis=0)
+    sizes = sizes[(sizes @ uses <= bounds + np.abs(bounds) * limits.COST_NOISE).all(axis=1)]
+    precisions = gls.batch_fit(np.tensordot(sizes, blocks, axes=1))[0]
+    for index in np.argsort(sizes @ uses[:, 0] if goal.budget is None else -precisions):
+        if precisions[index] >= goal.needed(problem, sizes[index] @ uses[:, 1]):
+            goal.offer(problem, columns, sizes[index] @ groups)

@@ -1,0 +1,38 @@
+"""Figures from the greedy and robust searches."""
+
+from plotly import graph_objects as go
+
+from swcore import checks, families, formats
+from swcore.greedy import GreedyResult
+from swcore.plots import style
+from swcore.robust import RobustDesign
+from swcore.statements import form_name
+
+_MOST_POINTS = 300
+
+
+def greedy_progress(result: GreedyResult, *others: GreedyResult) -> go.Figure:
+    """The scaled variance after each move of one or more greedy searches."""
+    traces = []
+    for each in (result, *others):
+        history = checks.instance("result", each, GreedyResult).history
+        steps = sorted({*range(0, len(history), 1 + len(history) // _MOST_POINTS), len(history) - 1})
+        is_staircase = families.family_of(each.start) == families.STAIRCASE
+        is_wedge = not any("X" in sequence for sequence in each.start.allocation)
+        name = "the staircase" if is_staircase else "the stepped wedge" if is_wedge else "the design given"
+        key = families.STAIRCASE if is_staircase else "stepped-wedge"
+        traces.append(style.line(key, f"From {name}", steps, (history[step] for step in steps)))
+    return style.figure(traces, style.axis("Moves made"), style.axis(style.VARIANCE_AXIS), showlegend=True)
+
+
+def robust_efficiency(result: RobustDesign) -> go.Figure:
+    """The efficiency of a robust design across its range of ρ, beside the two pure forms."""
+    table = checks.instance("result", result, RobustDesign).to_frame()
+    names = {"robust": "Robust design"} | {
+        form: f"{form_name(form, result.design.periods).capitalize()} for ρ = {formats.rho(rho)}"
+        for form, rho in ((families.STAIRCASE, result.rho_low), (families.HOT_SPOTS, result.rho_high))
+    }
+    traces = [style.line(key, name, table["rho"], table[key], ".1%") for key, name in names.items()]
+    if len(table) == 1:
+        traces = [trace | {"mode": "markers"} for trace in traces]
+    return style.figure(traces, style.axis(style.RHO_AXIS), style.axis("Efficiency", tickformat=".1~%"))

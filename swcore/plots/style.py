@@ -1,0 +1,89 @@
+"""Colours and layout that every figure shares. All colours read on both white and near-black."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from plotly import graph_objects as go
+
+from swcore.families import HOT_SPOTS, STAIRCASE
+
+Spec = dict[str, Any]
+
+GREY = "#868e9a"
+CONTROL_FILL, INTERVENTION_FILL = "#d3e3f2", "#1f6cb0"
+OPTIMUM = "optimum"
+RHO_AXIS = "Correlation between periods, ρ"
+VARIANCE_AXIS = "Scaled variance (lower is better)"
+
+# One design keeps one colour, and one dash, on every chart.
+LINES = {
+    OPTIMUM: ("#8f6fdc", "solid"),
+    STAIRCASE: ("#009e73", "dash"),
+    HOT_SPOTS: ("#d55e00", "dot"),
+    "robust": ("#2f86d1", "solid"),
+    "Dog-leg 1:1:1": ("#1ba3b8", "dash"),
+    "Dog-leg 2:1:2": ("#bd8a00", "dashdot"),
+    "Before-after": ("#cc5f9b", "dot"),
+    "stepped-wedge": ("#a87852", "solid"),
+}
+
+
+def line(key: str, name: str, x: Iterable[float], y: Iterable[float], y_format: str = ".3f") -> Spec:
+    """The curve of the design that has this key in `LINES`."""
+    colour, dash = LINES[key]
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "x": list(x),
+        "y": list(y),
+        "line": {"color": colour, "dash": dash, "width": 2.5},
+        "hovertemplate": f"%{{x:.4~g}}: %{{y:{y_format}}}",
+    }
+
+
+def point(name: str, x: float, y: float, y_format: str = ".3f") -> Spec:
+    """The marker for where the planner is now."""
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "x": [x],
+        "y": [y],
+        "marker": {
+            "color": LINES[OPTIMUM][0],
+            "size": 13,
+            "symbol": "diamond",
+            "line": {"color": "white", "width": 1},
+        },
+        "cliponaxis": False,
+        "hovertemplate": f"%{{x:.4~g}}: %{{y:{y_format}}}",
+    }
+
+
+def rule(axis: str, at: float, label: str) -> Spec:
+    """A labelled line across the plot, at a value of the "x" or "y" axis."""
+    other = "y" if axis == "x" else "x"
+    anchors = {"xanchor": "right", "yanchor": "top" if axis == "x" else "bottom"}
+    return {
+        "type": "line",
+        f"{axis}0": at,
+        f"{axis}1": at,
+        f"{other}ref": "paper",
+        f"{other}0": 0,
+        f"{other}1": 1,
+        "line": {"color": GREY, "width": 1, "dash": "dash"},
+        "label": {"text": label, "textposition": "end", "textangle": 0, **anchors},
+    }
+
+
+def axis(title: str, **settings: Any) -> Spec:
+    """An axis that does not zoom, so that a finger on a chart still scrolls the page."""
+    return {"title": {"text": title}, "fixedrange": True, "automargin": True, "zeroline": False, **settings}
+
+
+def figure(traces: list[Spec], xaxis: Spec, yaxis: Spec, height: int = 340, **layout: Any) -> go.Figure:
+    """A figure with the legend above it and room for the save button."""
+    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemclick": False}
+    shared = {"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend}
+    return go.Figure({"data": traces, "layout": shared | {"xaxis": xaxis, "yaxis": yaxis} | layout})

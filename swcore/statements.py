@@ -1,0 +1,98 @@
+"""Results in plain sentences, shared by the pages, the report and the commands."""
+
+from swcore import formats, influence, limits
+from swcore.design import Design
+from swcore.families import HOT_SPOTS, STAIRCASE
+from swcore.optimal import Optimum
+from swcore.planning.planner import Plan
+from swcore.trial import Trial
+
+# docs/validation.md shows the type I error at each size.
+FEW_CLUSTERS = 30
+VERY_FEW_CLUSTERS = 10
+
+
+def form_name(form: str | None, periods: int) -> str:
+    """What planners call a conjectured family."""
+    if periods == 2:
+        return {STAIRCASE: "dog-leg", HOT_SPOTS: "complete design"}.get(form or "", "other design")
+    return {STAIRCASE: "staircase", HOT_SPOTS: "staircase with hot-spots"}.get(
+        form or "", "design of neither conjectured form"
+    )
+
+
+def size(design: Design) -> str:
+    """ "63 clusters and 84 cluster-periods"."""
+    return f"{formats.count(design.clusters, 'cluster')} and {formats.count(design.cluster_periods, 'cluster-period')}"
+
+
+def cost(trial: Trial, value: float) -> str:
+    """An amount in a trial's unit of cost."""
+    return formats.amount(value) if trial.scenario.costs else formats.count(value, "cluster-period")
+
+
+def answer(trial: Trial) -> str:
+    """The trial in one sentence."""
+    price = f", at a cost of {formats.amount(trial.cost)}" if trial.scenario.costs else ""
+    return (
+        f"{size(trial.design)} of {formats.count(trial.m, 'participant')} give "
+        f"{formats.power(trial.power)} power{price}."
+    )
+
+
+def optimum_guarantee(optimum: Optimum) -> str:
+    """What the bound of an optimum shows, and over which designs."""
+    designs = "no one-way design" if optimum.complete else f"no design made of {optimum.scope}"
+    beyond = "" if optimum.complete else " The bound does not cover other sequences."
+    if optimum.proven:
+        return f"Certified: {designs} has a variance lower by even one part in a million.{beyond}"
+    gap = 1 - optimum.lower_bound / optimum.scaled_variance
+    return f"The search stopped short: {designs} has a variance more than {100 * gap:.2g}% lower.{beyond}"
+
+
+def plan_guarantee(plan: Plan) -> str:
+    """What the bound of a plan shows, and over which designs."""
+    designs = "no one-way design" if plan.complete else f"no design made of {plan.scope}"
+    within = " within your limits" if limits.in_force(plan.scenario.limits) else ""
+    beyond = "" if plan.complete else " Other sequences were not considered."
+    wanted = formats.target(plan.scenario.test.power)
+    if plan.power_bound is not None and plan.proven:
+        return f"Proven: {designs}{within} has more power.{beyond}"
+    if plan.power_bound is not None:
+        return f"The most powerful found, not proven best: {designs}{within} exceeds {plan.power_bound:.2%} power.{beyond}"
+    if plan.proven:
+        return f"Proven: {designs}{within} reaches {wanted} power for less.{beyond}"
+    return (
+        f"The cheapest found, not proven cheapest: {designs}{within} reaches {wanted} power for less than "
+        f"{cost(plan, plan.lower_bound)}, so at most {formats.percent(1 - plan.lower_bound / plan.cost)} "
+        f"more could be saved.{beyond}"
+    )
+
+
+def broken_limits(trial: Trial) -> str:
+    """The limits that a trial breaks, in words."""
+    words = limits.in_force(trial.scenario.limits)
+    return "; ".join(words[key] for key in trial.broken_limits)
+
+
+def cautions(trial: Trial) -> list[str]:
+    """Reasons to doubt the power."""
+    found = []
+    clusters, test = trial.design.clusters, trial.scenario.test
+    if test.distribution == "normal" and clusters < FEW_CLUSTERS:
+        found.append(
+            f"With only {formats.count(clusters, 'cluster')}, the normal approximation overstates power and an "
+            "uncorrected analysis rejects too often. Choose the t distribution."
+        )
+    elif clusters < VERY_FEW_CLUSTERS:
+        found.append(
+            f"With only {formats.count(clusters, 'cluster')}, even the t distribution is a rough guide. "
+            "Confirm the power by simulating the planned analysis."
+        )
+    if influence.weight_on_first_exposure(trial) > 0.5:
+        found.append(
+            "This design leans on the effect being immediate and constant. If the effect is only half its size "
+            f"when a cluster is first measured under the intervention, power falls to "
+            f"{formats.power(influence.power_if_slow(trial))}."
+        )
+    return found

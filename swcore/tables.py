@@ -1,0 +1,70 @@
+"""Results as tables of text for people to read, shared by the pages, the report and the commands."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from swcore import formats, statements
+from swcore.design import Design, is_whole, shares
+from swcore.trial import Trial
+
+
+def allocation(design: Design) -> pd.DataFrame:
+    """A row for each sequence."""
+    table = pd.DataFrame(
+        {
+            "Sequence": [str(row) for row in range(1, len(design.allocation) + 1)],
+            "Periods": [
+                (" " if design.periods <= 12 else "").join(sequence) for sequence in design.allocation
+            ],
+            "Share": map(formats.percent, shares(design).values()),
+        }
+    )
+    if is_whole(design):
+        table["Clusters"] = list(map(formats.amount, design.allocation.values()))
+    return table
+
+
+def cost_by_kind(trial: Trial) -> pd.DataFrame:
+    """A row for each kind of cost, and the total."""
+    rows = [
+        [item, *map(formats.amount, numbers)] for item, *numbers in trial.cost_table().itertuples(index=False)
+    ]
+    total = ["Total", "", "", formats.amount(trial.cost)]
+    return pd.DataFrame([*rows, total], columns=["Item", "Number", "Each", "Cost"])
+
+
+def comparison(trial: Trial, others: Mapping[str, Trial]) -> pd.DataFrame:
+    """A row for each design, with what `trial` saves on it or, within a budget, gains on it."""
+    rows = []
+    for name, other in others.items():
+        row = {
+            "Design": name,
+            "Clusters": formats.amount(other.design.clusters),
+            "Cluster-periods": formats.amount(other.design.cluster_periods),
+            "m": formats.amount(other.m),
+            "Power": formats.power(other.power),
+            "Cost": formats.amount(other.cost),
+        }
+        if trial.scenario.limits.budget:
+            row["Power gained"] = "" if other is trial else f"{100 * (trial.power - other.power):.1f} points"
+        else:
+            saving = other.cost - trial.cost
+            share = formats.percent(saving / other.cost) if other.cost else "–"
+            row["Saving"] = "" if other is trial else f"{formats.amount(saving)} ({share})"
+        rows.append(row | {"Breaks": statements.broken_limits(other)})
+    table = pd.DataFrame(rows)
+    uninformative = {"m": table["m"].nunique() == 1, "Breaks": not table["Breaks"].any()}
+    return table.drop(columns=[name for name, dull in uninformative.items() if dull])
+
+
+def sensitivity(powers: pd.DataFrame) -> pd.DataFrame:
+    """Power with a row for each ICC and a column for each CAC."""
+    wide = powers.pivot_table(index="icc", columns="cac", values="power")
+    columns = {
+        f"CAC {formats.figure(float(cac))}": [
+            "–" if pd.isna(value) else formats.power(value) for value in wide[cac]
+        ]
+        for cac in wide.columns
+    }
+    return pd.DataFrame({"ICC": map(formats.figure, wide.index), **columns})

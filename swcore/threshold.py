@@ -1,0 +1,66 @@
+"""The ρ at which the optimal design flips from the staircase form."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from swcore import caps, checks, families
+from swcore.gls import Kernel
+from swcore.model import Floats, checked_decay, correlation
+from swcore.optimal import best_on
+from swcore.pricing import pricer_for
+from swcore.sequences import Sequences
+
+_NOISE = 1e-7
+_HIGHEST_RHO = 0.9999
+
+
+def flip_threshold(periods: int, decay: float = 1.0) -> float | None:
+    """The ρ at which the staircase family stops being optimal, or None if it never does.
+
+    With decay and more than 12 periods, the staircase is compared with the same sequences as in
+    `optimal_design`.
+
+    >>> round(flip_threshold(periods=5), 4)
+    0.7761
+    >>> flip_threshold(periods=5, decay=0.8) is None
+    True
+    """
+    periods = checks.whole("periods", periods, 2, caps.OPTIMAL_PERIODS)
+    decay = checked_decay(decay)
+    staircase = families.family(families.STAIRCASE, periods)
+    rivals = families.hot_spot_ends(periods)
+
+    def solved(rho: float) -> tuple[Floats, Floats, float]:
+        corr = correlation(periods, rho, decay)
+        beta = best_on(staircase, corr)[1]
+        return corr, beta, _worth(staircase, corr, beta)
+
+    def lead_of_rivals(rho: float) -> float:
+        corr, beta, own = solved(rho)
+        return _worth(rivals, corr, beta) / own - 1
+
+    # Find where the known rivals overtake the staircase, then check that no other sequence already has.
+    while True:
+        top = min(decay, _HIGHEST_RHO)
+        threshold = _first_crossing(lead_of_rivals, top)
+        corr, beta, own = solved(top if threshold is None else threshold)
+        worth, leaders = pricer_for(corr).best(beta)
+        if worth <= own * (1 + _NOISE) or leaders[0] in rivals:
+            return threshold
+        rivals.append(leaders[0])
+
+
+def _worth(sequences: list[str], corr: Floats, beta: Floats) -> float:
+    kernel = Kernel(Sequences.of(sequences), corr)
+    return float((kernel.quadratics(beta) / kernel.sequences.sizes).max())
+
+
+def _first_crossing(lead: Callable[[float], float], top: float) -> float | None:
+    # Every sequence ties at ρ = 0, so the scan starts above it.
+    grid = np.linspace(0, top, 6)
+    for low, high in zip(grid[1:-1], grid[2:], strict=True):
+        if lead(high) > _NOISE:
+            return float(low if lead(low) >= 0 else brentq(lead, low, high, xtol=1e-9))
+    return None

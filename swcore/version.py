@@ -1,0 +1,3 @@
+"""The release number, also read by the build."""
+
+__version__ = "1.0.0"
