@@ -15,6 +15,7 @@ GREEDY_FINENESS = 10_000
 PLAN_PERIODS = 24
 PLAN_SIZES = 20
 PLAN_SECONDS = 3_600
+PLAN_SECONDS_IN_APP = 300
 
 # Enough to list every one-way sequence of 12 periods (28,671).
 LISTED_SEQUENCES = 30_000

@@ -105,7 +105,7 @@ def regularised(information: Floats) -> Floats:
 def batch_fit(informations: Floats) -> tuple[Floats, Floats]:
     """The precision and β of each regularised information matrix in a stack."""
     mixed = informations[:, :-1, -1:]
-    solved = np.linalg.solve(informations[:, :-1, :-1], mixed)
+    solved = np.asarray(np.linalg.solve(informations[:, :-1, :-1], mixed), dtype=float)
     return informations[:, -1, -1] - (solved * mixed).sum(axis=(1, 2)), -solved[:, :, 0]
 
 

@@ -50,7 +50,10 @@ def breaches(limits: Limits, sequences: Sequences) -> dict[str, NDArray[np.bool_
 
 def allowed(limits: Limits, sequences: Sequences) -> NDArray[np.bool_]:
     """Which sequences break no limit."""
-    return ~np.any([np.zeros(len(sequences), dtype=bool), *breaches(limits, sequences).values()], axis=0)
+    result = np.ones(len(sequences), dtype=bool)
+    for rows in breaches(limits, sequences).values():
+        result &= ~rows
+    return result
 
 
 def broken(limits: Limits, sequences: Sequences, counts: Floats, cost: float) -> list[str]:

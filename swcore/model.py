@@ -120,4 +120,4 @@ def rho_from_components(m: float, cluster: float, cluster_period: float, individ
 
 def _lags(periods: int) -> NDArray[np.int64]:
     index = np.arange(periods)
-    return np.abs(index[:, None] - index)
+    return np.asarray(np.abs(index[:, None] - index))

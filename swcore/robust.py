@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -137,7 +138,8 @@ def _maximin(kernels: list[gls.Kernel], least: Floats) -> tuple[Floats, Floats, 
     linear = np.zeros((count + 1, width + count))
     linear[:count, width:], linear[count, width - 1] = -np.eye(count), 1
     of_t = np.append(np.ones(count), 0)[:, None]
-    matrix = sparse.block_array([[np.tile(linear, len(kernels)), of_t], [sparse.block_diag(blocks), None]])
+    layout: list[list[Any]] = [[np.tile(linear, len(kernels)), of_t], [sparse.block_diag(blocks), None]]
+    matrix = sparse.block_array(layout)
     constants, objective = np.zeros(matrix.shape[0]), np.zeros(matrix.shape[1])
     constants[count], objective[-1] = -1, 1
     solution = cone.solve(objective, sparse.csr_array(matrix), constants, np.tile(sizes, len(kernels)))

@@ -101,9 +101,9 @@ def miss_rate(shift: float, alpha: float, freedom: float | None) -> float:
     if shift < 1e-5:  # The power is alpha to ten places, and SciPy's noncentral F is wrong near 0.
         return 1 - alpha
     if freedom is None:
-        critical = -special.ndtri(alpha / 2)
+        critical = -float(special.ndtri(alpha / 2))
         return float(special.ndtr(critical - shift) - special.ndtr(-critical - shift))
-    critical = -special.stdtrit(freedom, alpha / 2)
+    critical = -float(special.stdtrit(freedom, alpha / 2))
     if shift > 100:
         # The noise in the numerator is negligible here, and the series for the noncentral F gives out.
         nodes, weights = special.roots_hermitenorm(16)

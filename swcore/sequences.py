@@ -16,6 +16,7 @@ from swcore import caps
 Ints = NDArray[np.intp]
 Cells = NDArray[np.uint8]
 CONTROL, INTERVENTION, NO_DATA = b"01X"
+EVERY_SEQUENCE = "every one-way sequence"
 
 
 @dataclass(frozen=True)
@@ -100,5 +101,5 @@ def most_listable(periods: int) -> int:
 def scope_of(periods: int, most_observed: int) -> str:
     """Words for the set `one_way(periods, most_observed)`."""
     if most_observed >= periods:
-        return "every one-way sequence"
+        return EVERY_SEQUENCE
     return f"the one-way sequences observed in at most {most_observed} periods"

@@ -5,6 +5,7 @@ from swcore.design import Design
 from swcore.families import HOT_SPOTS, STAIRCASE
 from swcore.optimal import Optimum
 from swcore.planning.planner import Plan
+from swcore.sequences import EVERY_SEQUENCE
 from swcore.trial import Trial
 
 # docs/validation.md shows the type I error at each size.
@@ -96,3 +97,24 @@ def cautions(trial: Trial) -> list[str]:
             f"{formats.power(influence.power_if_slow(trial))}."
         )
     return found
+
+
+def efficiency(ratio: float, scope: str) -> str:
+    """A design's efficiency, and what it is measured against."""
+    against = "the one-way optimum" if scope == EVERY_SEQUENCE else f"the best design made of {scope}"
+    crossing = " That is over 100% because it uses sequences outside that set." if ratio > 1.0005 else ""
+    return f"For each cluster-period, the design has {formats.percent(ratio)} of the efficiency of {against}.{crossing}"
+
+
+def two_period_shares(design: Design) -> str:
+    """Who is observed when in a two-period optimum."""
+    (first, outer), (_, middle), _ = design.allocation.items()
+    if first == "1X":
+        top, bottom = (
+            "are seen only in period 1, under the intervention",
+            "are seen only in period 2, under control",
+        )
+    else:
+        top, bottom = "have the intervention throughout", "stay in control"
+    share = formats.percent(outer)
+    return f"{share} of clusters {top}, {formats.percent(middle)} are seen before and after switching, and {share} {bottom}"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from swcore import formats, statements
+from swcore import formats, gls, statements
 from swcore.design import Design, is_whole, shares
 from swcore.trial import Trial
 
@@ -68,3 +68,20 @@ def sensitivity(powers: pd.DataFrame) -> pd.DataFrame:
         for cac in wide.columns
     }
     return pd.DataFrame({"ICC": map(formats.figure, wide.index), **columns})
+
+
+def coefficients(design: Design, rho: float) -> pd.DataFrame:
+    """The estimator's weight on each observed sequence-period mean."""
+    rows = [
+        [
+            str(row),
+            *(
+                "" if cell == "X" else f"{round(weight, 3) + 0.0:+.3f}"
+                for cell, weight in zip(sequence, weights, strict=True)
+            ),
+        ]
+        for row, (sequence, weights) in enumerate(gls.coefficients(design, rho).items(), start=1)
+    ]
+    return pd.DataFrame(
+        rows, columns=["Sequence", *(f"Period {period + 1}" for period in range(design.periods))]
+    )

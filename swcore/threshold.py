@@ -1,6 +1,7 @@
 """The ρ at which the optimal design flips from the staircase form."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -60,7 +61,7 @@ def _worth(sequences: list[str], corr: Floats, beta: Floats) -> float:
 def _first_crossing(lead: Callable[[float], float], top: float) -> float | None:
     # Every sequence ties at ρ = 0, so the scan starts above it.
     grid = np.linspace(0, top, 6)
-    for low, high in zip(grid[1:-1], grid[2:], strict=True):
+    for low, high in pairwise(grid[1:]):
         if lead(high) > _NOISE:
             return float(low if lead(low) >= 0 else brentq(lead, low, high, xtol=1e-9))
     return None

@@ -132,7 +132,8 @@ def _numbers_the_periods(row: Row, below: list[Row], choices: Choices) -> bool:
 def _sorted(rows: list[Row], headers: list[Row], usual: int) -> tuple[list[Row], list[Row], list[Row]]:
     """The design's rows, the totals, and the rest."""
     body: list[Row] = []
-    totals, rest = [], []
+    totals: list[Row] = []
+    rest: list[Row] = []
     for index, row in enumerate(rows):
         first = next(text for text in row.cells if text)
         if body and _KEY.fullmatch(first) and all(_filled(other) <= 3 for other in rows[index:]):

@@ -16,7 +16,7 @@ from swcore.plots import style
 from swcore.plots.style import Spec
 from swcore.trial import Trial
 
-_CELLS = {
+_CELLS: dict[str, tuple[str, Spec, str]] = {
     "0": ("Control (0)", {"color": style.CONTROL_FILL}, "#14314d"),
     "1": (
         "Intervention (1)",

@@ -1,0 +1,60 @@
+"""The paper's two-period optimum."""
+
+import streamlit as st
+
+import swcore
+from swapp import display, downloads, rho_inputs
+from swapp.sections import robust
+from swcore import formats, plots, statements, tables
+from swcore.plots import paper
+from swcore.two_period import FLIP, wrong_form_cost
+
+NEAR_FLIP, WRONG_BY = 0.04, 0.02
+
+display.title("The best design for two periods")
+rho = rho_inputs.rho_row()
+result = swcore.two_period_optimum(rho)
+design, rounding = downloads.rounded(result.design, rho)
+display.answer(
+    f"At ρ = {formats.rho(rho)} the optimal one-way design is the {statements.form_name(result.form, 2)}: "
+    f"{statements.two_period_shares(result.design)}."
+)
+if abs(rho - FLIP) <= NEAR_FLIP:
+    st.warning(
+        f"ρ is close to the flip at {formats.rho(FLIP)}, where both forms are equally good. If the true ρ is "
+        f"{WRONG_BY} below the flip, the complete design has {wrong_form_cost(FLIP - WRONG_BY):.0%} more variance than "
+        f"the dog-leg. If it is {WRONG_BY} above, the dog-leg has {wrong_form_cost(FLIP + WRONG_BY):.0%} more."
+    )
+
+left, right = st.container(key="main").columns(2, gap="medium")
+with left:
+    display.chart(plots.schematic(design), "optimal-design", "Schematic of the optimal design")
+    downloads.buttons(design, "optimal-design", rho=rho)
+    if rounding:
+        st.caption(rounding)
+with right:
+    curves = paper.variance_by_form(2, 1.0, FLIP, rho, result.scaled_variance)
+    display.chart(curves, "variance-against-rho", "The variance of both forms against ρ")
+    st.caption(
+        f"The scaled variance, N·Var/σ², is {formats.figure(result.scaled_variance)}. The cluster-periods needed are "
+        "proportional to it. This is the paper's Figure 2(a)."
+    )
+
+left, right = st.columns(2, gap="medium")
+with left:
+    display.section("Allocation")
+    display.table(tables.allocation(design))
+with right:
+    display.section("The estimator's coefficients")
+    display.table(tables.coefficients(design, rho))
+    st.caption("The estimated effect is the sum of the sequence-period means, each times its coefficient.")
+
+display.section("How the design changes with ρ")
+display.chart(paper.strip_figure(2), "designs-by-rho", "The optimal design at six values of ρ")
+st.caption(
+    "Each design has the same shaded area, so the same amount of data. This is the paper's Figure 1(a)."
+)
+downloads.picker(paper.two_period_strip(), "design-by-rho")
+
+display.section("If ρ is uncertain")
+robust.show(2)

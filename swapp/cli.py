@@ -1,0 +1,120 @@
+"""The `swcore` command: its arguments, and what happens on bad input."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from swapp import commands
+from swapp.launcher import launch
+from swcore import AmbiguousTable, InputError, __version__, caps
+
+_EXAMPLES = """examples:
+  swcore app
+  swcore optimal --periods 5 --rho 0.8
+  swcore plan scenario.toml --csv allocation.csv --report report.html
+  swcore check design.xlsx --scenario scenario.toml
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A Windows pipe may have no ρ.
+    try:
+        arguments = _parser().parse_args(argv)
+        arguments.run(arguments)
+    except AmbiguousTable as error:
+        options = " or ".join(f'--read-as "{error.key}={reading}"' for reading in error.readings)
+        print(f"swcore: {error.question} Add {options}.", file=sys.stderr)
+        return 2
+    except InputError as error:
+        print(f"swcore: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="swcore",
+        description="Find, certify and report the best incomplete stepped wedge trial design.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"swcore {__version__}")
+    subparsers = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return subparsers.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        )
+
+    _app_arguments(command("app", "start the web app on 127.0.0.1"))
+    _optimal_arguments(command("optimal", "find the design of least variance for its cluster-periods"))
+    _plan_arguments(command("plan", "find the cheapest trial, or the most powerful within a budget"))
+    _check_arguments(command("check", "give the variance and efficiency, or power and cost, of your design"))
+    return parser
+
+
+def _app_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, help="the port (default: 8501, or the next that is free)")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.set_defaults(run=lambda arguments: launch(arguments.port, not arguments.no_browser))
+
+
+def _optimal_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--periods", type=int, required=True, help=f"2 to {caps.OPTIMAL_PERIODS}")
+    parser.add_argument("--rho", type=float, required=True, help=_RHO_HELP)
+    parser.add_argument("--decay", type=float, default=1.0, help=_DECAY_HELP)
+    parser.add_argument("--clusters", type=int, help="round the shares to this many clusters")
+    _output_arguments(parser, report=False)
+    parser.set_defaults(run=commands.optimal)
+
+
+def _plan_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO.toml", help="a scenario file, as the app saves it")
+    parser.add_argument("--time-limit", type=float, default=30, metavar="SECONDS", help="default: 30")
+    _output_arguments(parser, report=True)
+    parser.set_defaults(run=commands.plan)
+
+
+def _check_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("design", metavar="DESIGN_FILE", help="a CSV, TSV, text or xlsx table of 0, 1 and X")
+    model = parser.add_mutually_exclusive_group(required=True)
+    model.add_argument("--rho", type=float, help=_RHO_HELP)
+    model.add_argument("--scenario", metavar="SCENARIO.toml", help="a scenario file, for power and cost too")
+    parser.add_argument("--decay", type=float, help=f"with --rho: {_DECAY_HELP}")
+    parser.add_argument("--m", type=int, help="with --scenario: the participants in a cluster-period")
+    parser.add_argument("--clusters", type=int, help="first round the design to this many clusters")
+    parser.add_argument(
+        "--read-as",
+        action="append",
+        default=[],
+        metavar="KEY=READING",
+        help="settle an ambiguous table, as in 2=no-data or column-1=counts; may be repeated",
+    )
+    _output_arguments(parser, report=True)
+    parser.set_defaults(run=commands.check)
+
+
+def _output_arguments(parser: argparse.ArgumentParser, report: bool) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    parser.add_argument(
+        "--csv", metavar="FILE", help="save the allocation (as a workbook if FILE ends in .xlsx)"
+    )
+    if report:
+        parser.add_argument("--report", metavar="FILE", help="save a one-file HTML report")
+
+
+_RHO_HELP = "the correlation between a cluster's means in adjacent periods, from 0 to below 1"
+_DECAY_HELP = "the share of that correlation kept over each further period, from rho to 1 (default: 1)"

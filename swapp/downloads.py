@@ -1,0 +1,83 @@
+"""The buttons under a design: save its allocation, or open it on the Check page."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from swapp import display, links, paths, scenario_fields, state
+from swcore import Design, round_design, statements
+from swcore.files.writing import allocation_xlsx, csv_bytes
+from swcore.rounding import apportion
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+# Cells of an allocation that are sure to fit into a workbook that can be read back.
+_WORKBOOK_CELLS = 25_000
+
+
+def buttons(
+    design: Design, name: str, *, rho: float | None = None, m: int | None = None, check: bool = True
+) -> None:
+    """Downloads and the way to Check. `rho` or `m` is what the design was chosen for."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.download_button(
+            "Download allocation (CSV)",
+            lambda: csv_bytes(design.to_frame()),
+            f"{name}.csv",
+            "text/csv",
+            key=f"csv-{name}",
+            on_click="ignore",
+        )
+        if len(design.allocation) * (design.periods + 3) <= _WORKBOOK_CELLS:
+            st.download_button(
+                "Excel",
+                lambda: allocation_xlsx(design),
+                f"{name}.xlsx",
+                XLSX,
+                key=f"xlsx-{name}",
+                on_click="ignore",
+            )
+        if check and st.button("Open in Check", key=f"check-{name}"):
+            _open_in_check(design, rho, m)
+
+
+def picker(
+    designs: Mapping[str, Design], name: str, first: str | None = None, rho: float | None = None
+) -> None:
+    """The buttons for whichever of several designs in shares is picked, rounded as the page asks."""
+    names = list(designs)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        index = names.index(first) if first else 0
+        picked = st.selectbox(
+            "Design to take away", names, index, key=f"pick-{name}-{index}", width=220, filter_mode=None
+        )
+        with display.errors_shown():
+            totals = _totals()
+            buttons(apportion(designs[picked], **totals) if totals else designs[picked], name, rho=rho)
+
+
+def rounded(design: Design, rho: float, decay: float = 1.0) -> tuple[Design, str]:
+    """A design in shares rounded as the page asks, and a sentence on what that loses."""
+    if not (totals := _totals()):
+        return design, ""
+    result = round_design(design, rho, decay, **totals)
+    whole, loss = result.design, 1 - result.efficiency
+    return (
+        whole,
+        f"Rounding to {statements.size(whole)} {'loses' if loss > -1e-9 else 'gains'} {abs(loss):.2%} in efficiency.",
+    )
+
+
+def _totals() -> dict[str, int]:
+    unit = state.get("round_to")
+    return {} if unit == "shares" else {unit.replace("-", "_"): state.get("total")}
+
+
+def _open_in_check(design: Design, rho: float | None, m: int | None) -> None:
+    state.put(design=links.design_text(design))
+    if m is not None and m != state.get("m"):
+        # Check uses the first of the values of m, so the chosen one moves to the front.
+        others = [size for size in scenario_fields.sizes(state.inputs()) if size != m]
+        state.put(m=m, other_m=", ".join(f"{size:.0f}" for size in others))
+    st.session_state.reading_notes = []
+    st.session_state.chosen_for = (state.get("design"), rho)
+    st.switch_page(paths.page("check"), query_params=links.to_query(state.inputs()))

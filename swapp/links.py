@@ -1,0 +1,90 @@
+"""The app's inputs as a link's query parameters, and back."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from swapp.fields import FIELDS
+from swcore import Design, InputError, checks
+from swcore.design import from_rows
+
+# Proxies commonly refuse an address over 8,000 characters, and a design's punctuation is escaped in one.
+LONGEST_DESIGN = 4000
+
+
+def to_query(values: Mapping[str, Any]) -> dict[str, str]:
+    """The inputs that differ from their defaults, as text."""
+    query = {
+        key: str(value).lower()
+        if isinstance(value, bool)
+        else str(value).removesuffix(".0" * isinstance(value, float))
+        for key, value in values.items()
+        if value != FIELDS[key].default
+    }
+    if len(query.get("design", "")) > LONGEST_DESIGN:
+        query["design"] = "too-large"
+    return query
+
+
+def from_query(query: Mapping[str, Sequence[str]]) -> tuple[dict[str, Any], list[str]]:
+    """The value of every input, and a sentence for each parameter that could not be used."""
+    values, problems = {key: field.default for key, field in FIELDS.items()}, []
+    for key, texts in query.items():
+        if key not in FIELDS:
+            problems.append(
+                f"The link's {checks.shown(key)} is not an input, and is ignored.{checks.suggestion(key, FIELDS)}"
+            )
+            continue
+        try:
+            if len(set(texts)) > 1:
+                raise InputError(f"{key} has more than one value.")
+            values[key] = _parsed(key, texts[0] if texts else "")
+        except InputError as error:
+            problems.append(f"In the link, {error} The default is used instead.")
+    return values, problems
+
+
+def _parsed(key: str, text: str) -> Any:
+    field = FIELDS[key]
+    if field.options:
+        return checks.choice(key, text, list(field.options))
+    if field.kind is bool:
+        return checks.choice(key, text.lower(), ["true", "false"]) == "true"
+    if key == "design":
+        return design_text(parse_design(text))
+    if field.kind is str:
+        return text
+    value = number_in(key, text)
+    if field.kind is int and not value.is_integer():
+        raise InputError(f"{key} must be a whole number, not {checks.shown(value)}.")
+    return field.kind(value)
+
+
+def number_in(name: str, text: str) -> float:
+    """The number that `text` spells, if a browser's number field can hold it."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e15:
+        raise InputError(f"{name} must be a finite number of ordinary size, not {checks.shown(text)}.")
+    return value
+
+
+def design_text(design: Design) -> str:
+    """A design as 1X:21,01:21,X0:21."""
+    return ",".join(f"{sequence}:{count:.10g}" for sequence, count in design.allocation.items())
+
+
+def parse_design(text: str) -> Design:
+    """The design that `design_text` wrote."""
+    if text == "too-large":
+        raise InputError("the design was too large to include: upload its allocation file.")
+    rows = [row.partition(":") for row in text.split(",")]
+    try:
+        return from_rows(
+            (sequence, checks.number("A count", number_in("A count", count), at_least=0))
+            for sequence, _, count in rows
+        )
+    except InputError as error:
+        raise InputError(f"design must look like 1X:21,01:21,X0:21. {error}") from None

@@ -1,0 +1,11 @@
+"""Where app.py, the pages, the examples and the validation page are: in the wheel, or in a checkout."""
+
+from pathlib import Path
+
+_PACKED = Path(__file__).parent / "_site"
+ROOT = _PACKED if _PACKED.is_dir() else Path(__file__).parent.parent
+
+
+def page(name: str) -> Path:
+    """The script of a page."""
+    return ROOT / "pages" / f"{name}.py"

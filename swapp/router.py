@@ -1,0 +1,31 @@
+"""The script that Streamlit runs for every page: shared state, navigation and errors."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from swapp import display, paths, state
+
+_PAGES = {
+    "home": "Home",
+    "two_period": "Two periods",
+    "multi_period": "More periods",
+    "simple_designs": "Simple designs",
+    "plan": "Plan a trial",
+    "check": "Check a design",
+    "validation": "Validation",
+}
+
+pages = [
+    st.Page(paths.page(name), title=title, url_path=name.replace("_", "-"), default=name == "home")
+    for name, title in _PAGES.items()
+]
+page = st.navigation(pages, position="top")
+st.set_page_config(page_title=f"{page.title} · swcore", layout="wide")
+st.html(Path(__file__).with_name("style.css"))
+state.begin()
+with st.container():
+    for problem in st.session_state.link_problems[:10]:
+        st.error(display.plain(problem))
+with display.errors_shown():
+    page.run()

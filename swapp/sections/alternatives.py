@@ -1,0 +1,88 @@
+"""A trial beside the familiar designs and a tidy one, and under other assumptions and limits."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from swapp import display, downloads, state
+from swcore import formats, plots, statements, tables
+from swcore.planning import sensitivity
+from swcore.planning.comparison import THIS, TIDY
+from swcore.plots.trials import by_cluster_limit
+from swcore.trial import Trial
+
+
+def table(trial: Trial, others: Mapping[str, Trial]) -> None:
+    """The alternatives' sizes and costs."""
+    budget = trial.scenario.limits.budget
+    aim = "the budget" if budget else f"{formats.target(trial.scenario.test.power)} power"
+    display.table(tables.comparison(trial, others))
+    st.caption(
+        f"Each alternative is sized for {aim}. The familiar designs have equal numbers in each sequence."
+    )
+
+
+def pictures(others: Mapping[str, Trial]) -> None:
+    """The alternatives on one scale, with the buttons for any of them."""
+    designs = {name: other.design for name, other in others.items()}
+    display.chart(plots.schematic(designs), "alternatives", "The designs side by side, on one scale")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        names = [name for name in others if name != THIS]
+        if picked := st.selectbox("Design to take away", names, width=220, filter_mode=None):
+            downloads.buttons(others[picked].design, "alternative", m=others[picked].m)
+
+
+def tidy(trial: Trial, others: Mapping[str, Trial]) -> None:
+    """The tidy alternative and what it costs extra."""
+    other = others.get(TIDY)
+    if other is None:
+        st.markdown("None of the regular shapes tried meets these limits.")
+        return
+    if trial.scenario.limits.budget:
+        price = f"gives up {100 * (trial.power - other.power):.1f} points of power"
+    else:
+        extra = other.cost - trial.cost
+        price = (
+            f"costs {statements.cost(trial, extra)} ({formats.percent(extra / trial.cost)}) more"
+            if extra > 0
+            else "costs no more"
+        )
+    st.markdown(
+        f"A design with few sequences and equal or symmetric numbers **{price}**. {statements.answer(other)}"
+    )
+    left, right = st.columns(2, gap="medium")
+    with left:
+        display.chart(plots.schematic(other.design, 300), "tidy-design", "Schematic of the tidy alternative")
+    with right:
+        display.table(tables.allocation(other.design))
+        downloads.buttons(other.design, "tidy-design", m=other.m)
+
+
+def power_by_correlation(trial: Trial) -> None:
+    """Power against ICC and CAC."""
+    display.chart(
+        plots.power_sensitivity(trial), "power-sensitivity", "Power against the ICC, for several CACs"
+    )
+    st.caption("The power of this design if the ICC and CAC are not as assumed.")
+
+
+def by_clusters(trial: Trial) -> None:
+    """Cost, or power within a budget, against the number of clusters allowed."""
+    slot = st.empty()
+
+    def search() -> dict[int, Trial]:
+        best: dict[int, Trial] = {}
+        slot.progress(0.0, "Trying other limits on clusters")
+        for limit, found in sensitivity.best_by_clusters(trial):
+            best[limit] = found
+            slot.progress(len(best) / sensitivity.CLUSTER_LIMITS, "Trying other limits on clusters")
+        return best
+
+    best = state.remembered(("clusters", trial), search)
+    slot.empty()
+    display.chart(
+        by_cluster_limit(trial, best), "clusters-allowed", "The best design for each limit on clusters"
+    )
+    st.caption(
+        "The best design that a short search found for each limit on clusters. These are not proven best."
+    )

@@ -1,0 +1,71 @@
+"""The grid in which a planner edits a design."""
+
+import pandas as pd
+import streamlit as st
+
+from swapp import links, state
+from swcore import Design, InputError, caps
+from swcore.design import from_rows
+
+
+def show(design: Design) -> None:
+    """The grid. A valid edit becomes the design; an invalid one stays in the grid, with the reason."""
+    key = state.widget_key("design")
+    if key not in st.session_state or st.session_state.get("grid_for") != key:
+        st.session_state.grid_for = key
+        st.session_state.grid = pd.DataFrame(
+            [(count, *sequence) for sequence, count in design.allocation.items()],
+            columns=["Clusters", *map(str, range(1, design.periods + 1))],
+        )
+    columns = {
+        name: st.column_config.TextColumn(default="X", max_chars=1, width=45, alignment="center")
+        for name in st.session_state.grid
+    }
+    columns["Clusters"] = st.column_config.NumberColumn(default=1, step=1, width=80)
+    edited = st.data_editor(
+        st.session_state.grid,
+        key=key,
+        num_rows="dynamic",
+        hide_index=True,
+        column_config=columns,
+        height=min(35 * (len(st.session_state.grid) + 2) + 3, 250),
+        alt="The design: a row for each sequence, a column for each period",
+    )
+    st.caption(
+        "Type 0 (control), 1 (intervention) or X (no data) in each period. Add a sequence in the empty row."
+    )
+    with st.container(horizontal=True):
+        st.button(
+            "Add a period", on_click=_resize, args=(design, 1), disabled=design.periods == caps.DESIGN_PERIODS
+        )
+        st.button("Remove the last period", on_click=_resize, args=(design, -1), disabled=design.periods == 1)
+    changed = _design_of(edited)
+    if list(changed.allocation.items()) != list(design.allocation.items()):
+        state.record("design", links.design_text(changed))
+        st.session_state.reading_notes = []
+        st.rerun()
+
+
+def _design_of(grid: pd.DataFrame) -> Design:
+    rows = []
+    for number, (count, *cells) in enumerate(grid.itertuples(index=False), start=1):
+        sequence = [cell.strip().upper() or "X" if isinstance(cell, str) else "X" for cell in cells]
+        for period, cell in enumerate(sequence, start=1):
+            if cell not in ("0", "1", "X"):
+                raise InputError(
+                    f"Row {number}, period {period} of the grid must be 0, 1 or X, not {cell!r}."
+                )
+        if set(sequence) == {"X"}:  # A row that is still being filled in.
+            continue
+        if pd.isna(count) or count < 0 or count != int(count):
+            raise InputError(f"Row {number} of the grid needs a whole number of clusters, 0 or more.")
+        rows.append(("".join(sequence), count))
+    return from_rows(rows)
+
+
+def _resize(design: Design, change: int) -> None:
+    rows = [
+        ((sequence + "X")[: design.periods + change], count) for sequence, count in design.allocation.items()
+    ]
+    if kept := [(sequence, count) for sequence, count in rows if sequence.strip("X")]:
+        state.put(design=links.design_text(from_rows(kept)))

@@ -1,0 +1,31 @@
+"""The design for a ρ that is known only to lie in a range."""
+
+import streamlit as st
+
+from swapp import cached, display, downloads, widgets
+from swcore import formats, plots
+
+
+def show(periods: int, decay: float = 1.0) -> None:
+    """The range, the robust design, and its efficiency beside the two pure forms."""
+    with st.container(width=460):
+        low, high = widgets.row("rho_low", "rho_high")
+    with display.errors_shown():
+        result = cached.robust_design(periods, low, high, decay)
+        st.markdown(
+            f"This design keeps at least **{formats.percent(result.worst_efficiency)} efficiency** for every ρ from "
+            f"{formats.rho(low)} to {formats.rho(high)}. Searching {result.scope} shows that no such design can "
+            f"promise more than {formats.percent(result.upper_bound)}."
+        )
+        design, rounding = downloads.rounded(result.design, (low + high) / 2, decay)
+        left, right = st.columns(2, gap="medium")
+        with left:
+            display.chart(plots.schematic(design), "robust-design", "Schematic of the robust design")
+            if rounding:
+                st.caption(f"{rounding} That is at the middle of the range.")
+            downloads.buttons(design, "robust-design")
+        with right:
+            display.chart(
+                cached.robust_figure(result), "robust-efficiency", "Efficiency across the range of ρ"
+            )
+            st.caption("Efficiency is the optimum's variance at the true ρ divided by the design's own.")

@@ -1,0 +1,65 @@
+"""One browser tab's inputs. They outlive any widget or page, and the address bar always holds them."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from swapp import links
+
+T = TypeVar("T")
+_REMEMBERED = 4
+
+
+def begin() -> None:
+    """Read the link on a tab's first run, and keep the address up to date on every run."""
+    query = {key: st.query_params.get_all(key) for key in st.query_params}
+    if "inputs" not in st.session_state:
+        st.session_state.inputs, st.session_state.link_problems = links.from_query(query)
+        st.session_state.versions = {}
+    wanted = links.to_query(st.session_state.inputs)
+    if query != {key: [text] for key, text in wanted.items()}:
+        st.query_params.from_dict(wanted)
+
+
+def get(key: str) -> Any:
+    """An input's value."""
+    return st.session_state.inputs[key]
+
+
+def inputs() -> dict[str, Any]:
+    """Every input's value."""
+    return dict(st.session_state.inputs)
+
+
+def put(**values: Any) -> None:
+    """Set inputs from code. Their widgets are made anew, so as to show the new values."""
+    for key, value in values.items():
+        if value != get(key):
+            record(key, value)
+            renew(key)
+
+
+def record(key: str, value: Any) -> None:
+    """Set an input from its own widget."""
+    st.session_state.inputs[key] = value
+    st.session_state.link_problems = []
+
+
+def renew(name: str) -> None:
+    """Make the widget with this name start again from its input's value."""
+    st.session_state.versions[name] = st.session_state.versions.get(name, 0) + 1
+
+
+def widget_key(name: str) -> str:
+    """The Streamlit key of a widget. Renewing a key, unlike assigning to it, never disturbs typing elsewhere."""
+    return f"{name}-{st.session_state.versions.get(name, 0)}"
+
+
+def remembered(key: Hashable, calculate: Callable[[], T]) -> T:
+    """The result of a slow calculation that shows its progress, kept for this tab's last few keys."""
+    results: dict[Hashable, Any] = st.session_state.setdefault("results", {})
+    results[key] = result = results.pop(key) if key in results else calculate()
+    while len(results) > _REMEMBERED:
+        del results[next(iter(results))]
+    return result

@@ -1,0 +1,65 @@
+"""The widget for each input."""
+
+from typing import Any
+
+import streamlit as st
+
+from swapp import state
+from swapp.fields import FIELDS
+from swcore import caps
+
+
+def field(key: str, label: str | None = None, **also_set: Any) -> Any:
+    """Show an input and return its value. Changing it sets the inputs in `also_set` too."""
+    spec, value, widget = FIELDS[key], state.get(key), state.widget_key(key)
+
+    def changed() -> None:
+        new = st.session_state[widget]
+        if isinstance(new, int | float) and not abs(new) < 1e15:
+            st.session_state.link_problems = [
+                f"{spec.label} cannot be as large as {new:.3g}, and is unchanged."
+            ]
+            state.renew(key)
+            return
+        state.record(key, new)
+        state.put(**also_set)
+
+    shared: dict[str, Any] = {
+        "label": label or spec.label,
+        "key": widget,
+        "help": spec.help,
+        "on_change": changed,
+    }
+    if spec.options:
+        options = list(spec.options)
+        st.selectbox(
+            options=options,
+            index=options.index(value),
+            format_func=spec.options.__getitem__,
+            filter_mode=None,
+            **shared,
+        )
+    elif spec.kind is bool:
+        st.checkbox(value=value, **shared)
+    elif spec.kind is str:
+        st.text_input(value=value, max_chars=max(caps.TITLE_CHARACTERS, len(value)), **shared)
+    else:
+        # No minimum or maximum: a value out of range stays in its field, beside a sentence that gives the rule.
+        shared |= {"step": spec.kind(spec.step), "format": "%.10g" if spec.kind is float else "%d"}
+        if spec.default is None:
+            # Only a field whose default is empty can be emptied again.
+            if widget not in st.session_state:
+                st.session_state[widget] = value
+            st.number_input(value=None, placeholder="None", **shared)
+        else:
+            st.number_input(value=value, **shared)
+    return state.get(key)
+
+
+def row(*keys: str) -> list[Any]:
+    """Show inputs side by side and return their values."""
+    values = []
+    for column, key in zip(st.columns(len(keys), vertical_alignment="bottom"), keys, strict=True):
+        with column:
+            values.append(field(key))
+    return values
