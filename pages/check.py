@@ -3,18 +3,15 @@
 import streamlit as st
 
 import swcore
-from swapp import display, downloads, links, scenario_fields, scenario_inputs, state, widgets
+from swapp import display, downloads, links, scenario_fields, scenario_inputs, state
 from swapp.sections import alternatives, design_grid, design_sources, influence, take_away
-from swcore import formats, plots, statements, tables
-from swcore.design import is_whole
+from swcore import formats, plots, statements
 from swcore.planning import comparison
-from swcore.rounding import apportion
 
 display.title("Check a design")
 scenario_inputs.sidebar(for_search=False)
 verdict = st.container()
 picture, source = st.columns([9, 11], gap="medium")
-design = links.parse_design(state.get("design"))
 
 with source:
     grid, familiar, paste, upload = st.tabs(["Edit", "Familiar design", "Paste", "Upload"])
@@ -25,15 +22,11 @@ with source:
     with upload:
         design_sources.upload()
     design_sources.outcome()
-    if not is_whole(design):
-        with st.container(width=320):
-            total = widgets.field("total", "This design is in shares. Clusters in all:")
-        design = apportion(design, total)
-        if st.session_state.get("grid_total") != total:
-            st.session_state.grid_total = total
-            state.renew("design")
-    with grid:
-        design_grid.show(design)
+design = None
+with display.errors_shown(verdict), grid:
+    design = design_grid.current_design()
+if design is None:
+    st.stop()
 
 with picture:
     display.chart(plots.schematic(design), "checked-design", "Schematic of the design")
@@ -41,15 +34,15 @@ with picture:
     if len(state.get("design")) > links.LONGEST_DESIGN:
         st.caption("This design is too large for a link. Download its allocation to keep it.")
 
+result = None
+with display.errors_shown(verdict):
+    own = {"other_m": "", "trial_periods": max(design.periods, 2)}
+    scenario = scenario_fields.scenario_of(state.inputs() | own)
+    result = swcore.check_design(design, scenario)
+if result is None:
+    st.stop()
+
 with verdict:
-    try:
-        scenario = scenario_fields.scenario_of(
-            state.inputs() | {"other_m": "", "trial_periods": max(design.periods, 2)}
-        )
-        result = swcore.check_design(design, scenario)
-    except swcore.InputError as error:
-        st.error(display.plain(str(error)))
-        st.stop()
     display.answer(statements.answer(result))
     rho = scenario.model().rho
     st.markdown(
@@ -84,11 +77,8 @@ matters, details, compared, sensitivity, protocol, randomise = st.tabs(
 if matters.open:
     with matters:
         influence.show(result)
-left, right = details.columns(2, gap="medium")
-with left:
-    display.table(tables.allocation(design))
-with right:
-    display.table(tables.cost_by_kind(result))
+with details:
+    take_away.allocation_and_cost(result)
 if compared.open:
     with compared:
         others = comparison.alternatives(result)

@@ -12,7 +12,7 @@ wedge = swcore.Design(dict.fromkeys(families.stepped_wedge(periods), 1 / (period
 designs = {"Classic stepped wedge": wedge, "Optimal design": swcore.optimal_design(periods, rho).design}
 display.answer(
     f"The best designs leave most cluster-periods empty. With {periods} periods and a correlation of {rho} between "
-    f"them, the optimal one matches a classic stepped wedge with {formats.percent(swcore.efficiency(wedge, rho))} of the data."
+    f"them, the optimal one-way design matches a classic stepped wedge with {formats.percent(swcore.efficiency(wedge, rho))} of the data."
 )
 left, right = st.columns(2, gap="large")
 with left:
@@ -20,8 +20,7 @@ with left:
     st.caption(
         "Columns are periods, rows are clusters, and empty cells have no data. Both collect the same amount."
     )
-    downloads.picker(designs, "design", first="Optimal design", rho=rho)
-with right:
+with right, st.container(key="guide"):
     for page, label, text in (
         (
             "plan",
@@ -37,6 +36,7 @@ with right:
         with st.container(gap=None):
             st.page_link(paths.page(page), label=f"**{label} →**")
             st.markdown(text)
+downloads.picker(designs, "design", first="Optimal design", rho=rho)
 st.caption(
     f"swcore {swcore.__version__}, after Richard Hooper and Alan Girling, "
     "“Optimal designs for incomplete stepped wedge trials”."

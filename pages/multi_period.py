@@ -17,7 +17,7 @@ display.answer(
     f"With {periods} periods and ρ = {formats.rho(rho)}, the {claim} is a "
     f"{statements.form_name(result.form, periods)}, with a scaled variance of {formats.figure(result.scaled_variance)}."
 )
-st.markdown(statements.optimum_guarantee(result))
+display.guarantee(statements.optimum_guarantee(result))
 
 left, right = st.columns(2, gap="medium")
 with left:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from swapp import display, downloads, plan_job, scenario_fields, scenario_inputs, state
 from swapp.sections import alternatives, take_away
-from swcore import InputError, plots, statements, tables
+from swcore import InputError, plots, statements
 from swcore.planning import comparison
 
 display.title("Plan a trial")
@@ -22,14 +22,14 @@ if not is_final:
     status.button("Stop here", on_click=plan_job.stop)
 
 display.answer(statements.answer(plan))
-st.markdown(statements.plan_guarantee(plan))
+display.guarantee(statements.plan_guarantee(plan))
 others = comparison.alternatives(plan)
 left, right = st.columns([9, 11], gap="medium")
 with left:
     display.chart(plots.schematic(plan.design), "planned-design", "Schematic of the planned design")
+    downloads.buttons(plan.design, "planned-design", m=plan.m)
 with right:
     alternatives.table(plan, others)
-downloads.buttons(plan.design, "planned-design", m=plan.m)
 with st.container():
     for caution in statements.cautions(plan):
         st.warning(caution)
@@ -46,11 +46,8 @@ details, tidy, compared, sensitivity, protocol, randomise = st.tabs(
     key="plan-tab",
     on_change="rerun",
 )
-left, right = details.columns(2, gap="medium")
-with left:
-    display.table(tables.allocation(plan.design))
-with right:
-    display.table(tables.cost_by_kind(plan))
+with details:
+    take_away.allocation_and_cost(plan)
 if tidy.open:
     with tidy:
         alternatives.tidy(plan, others)

@@ -16,7 +16,7 @@ from swcore.two_period import extra_variance
 display.title("Three simple two-period designs")
 rho = rho_inputs.rho_row()
 optimum, pick = swcore.two_period_optimum(rho), best_simple(rho)
-designs = SIMPLE_DESIGNS | {"Optimum": optimum.design}
+designs = SIMPLE_DESIGNS | {"Optimum for this ρ": optimum.design}
 display.answer(
     f"At ρ = {formats.rho(rho)}, pick the {pick.lower()} design: its variance is "
     f"{formats.percent(extra_variance(designs[pick], rho))} above the optimum's."

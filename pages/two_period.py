@@ -19,14 +19,16 @@ display.answer(
     f"At ρ = {formats.rho(rho)} the optimal one-way design is the {statements.form_name(result.form, 2)}: "
     f"{statements.two_period_shares(result.design)}."
 )
+# The place is kept even when empty, so that the charts below are not rebuilt when the warning comes or goes.
+warning = st.empty()
 if abs(rho - FLIP) <= NEAR_FLIP:
-    st.warning(
+    warning.warning(
         f"ρ is close to the flip at {formats.rho(FLIP)}, where both forms are equally good. If the true ρ is "
         f"{WRONG_BY} below the flip, the complete design has {wrong_form_cost(FLIP - WRONG_BY):.0%} more variance than "
         f"the dog-leg. If it is {WRONG_BY} above, the dog-leg has {wrong_form_cost(FLIP + WRONG_BY):.0%} more."
     )
 
-left, right = st.container(key="main").columns(2, gap="medium")
+left, right = st.columns(2, gap="medium")
 with left:
     display.chart(plots.schematic(design), "optimal-design", "Schematic of the optimal design")
     downloads.buttons(design, "optimal-design", rho=rho)
@@ -48,6 +50,11 @@ with right:
     display.section("The estimator's coefficients")
     display.table(tables.coefficients(design, rho))
     st.caption("The estimated effect is the sum of the sequence-period means, each times its coefficient.")
+
+if result.tied_design:
+    display.section("At the flip, the other form is just as good")
+    display.chart(plots.schematic(result.tied_design), "tied-design", "Schematic of the other optimal design")
+    downloads.buttons(downloads.rounded(result.tied_design, rho)[0], "tied-design", rho=rho)
 
 display.section("How the design changes with ρ")
 display.chart(paper.strip_figure(2), "designs-by-rho", "The optimal design at six values of ρ")

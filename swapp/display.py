@@ -7,8 +7,10 @@ from contextlib import contextmanager
 import pandas as pd
 import streamlit as st
 from plotly import graph_objects as go
+from streamlit.delta_generator import DeltaGenerator
 
 from swapp import state, widgets
+from swapp.fields import in_page_words
 from swcore import InputError
 
 _LONG_TABLE = 30
@@ -40,6 +42,11 @@ def answer(sentence: str) -> None:
         st.markdown(sentence)
 
 
+def guarantee(sentence: str) -> None:
+    """What a bound shows."""
+    st.markdown(sentence, help="In a one-way design, no cluster returns to control after the intervention.")
+
+
 def chart(figure: go.Figure, name: str, description: str) -> None:
     """A chart whose one button saves it under `name`."""
     image = {
@@ -69,9 +76,9 @@ def table(frame: pd.DataFrame) -> None:
 
 
 @contextmanager
-def errors_shown() -> Iterator[None]:
-    """Show bad input as a sentence, and go on with the rest of the page."""
+def errors_shown(place: DeltaGenerator | None = None) -> Iterator[None]:
+    """Show bad input as a sentence, here or in `place`, and go on with the rest of the page."""
     try:
         yield
     except InputError as error:
-        st.error(plain(str(error)))
+        (place or st).error(plain(in_page_words(str(error))))

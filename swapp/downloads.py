@@ -6,6 +6,7 @@ import streamlit as st
 
 from swapp import display, links, paths, scenario_fields, state
 from swcore import Design, round_design, statements
+from swcore.design import shares
 from swcore.files.writing import allocation_xlsx, csv_bytes
 from swcore.rounding import apportion
 
@@ -52,7 +53,11 @@ def picker(
         )
         with display.errors_shown():
             totals = _totals()
-            buttons(apportion(designs[picked], **totals) if totals else designs[picked], name, rho=rho)
+            buttons(
+                apportion(designs[picked], **totals) if totals else Design(shares(designs[picked])),
+                name,
+                rho=rho,
+            )
 
 
 def rounded(design: Design, rho: float, decay: float = 1.0) -> tuple[Design, str]:

@@ -3,6 +3,7 @@
 A link leaves out inputs that are at their default. So keys, defaults and option values must never change.
 """
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -239,3 +240,16 @@ _LIMITS = {
 
 FIELDS = _CORRELATION | _SEARCHES | _TRIAL | _COSTS | _LIMITS
 LIMIT_KEYS = tuple(_LIMITS)
+
+
+def in_page_words(message: str) -> str:
+    """An error message with the inputs named by their labels, not by their keys in a file or a function."""
+
+    def label(match: re.Match[str]) -> str:
+        known = FIELDS.get(f"cost_{match['key']}") or FIELDS.get(match["key"])
+        return f"“{known.label}”" if known else match["key"]
+
+    limits = "|".join(LIMIT_KEYS)
+    message = re.sub(rf" \(({limits})\)", "", message).replace("[costs] must", "The costs must")
+    message = re.sub(r"^(\[\w+\] )?(?P<key>[a-z]\w*)(?= )", label, message)
+    return re.sub(rf"\b(?P<key>rho_high|(?=\w+_)({limits}))\b", label, message)

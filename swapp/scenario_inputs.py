@@ -30,6 +30,7 @@ def examples() -> None:
 def sidebar(for_search: bool) -> None:
     """Show the inputs. Those that only a search uses are left out unless `for_search`."""
     with st.sidebar:
+        widgets.field("title")
         if for_search:
             widgets.field("trial_periods")
         widgets.field("m")
@@ -54,7 +55,6 @@ def sidebar(for_search: bool) -> None:
                 widgets.field("other_m")
                 widgets.field("time_limit")
         with st.expander("Save or load"):
-            widgets.field("title")
             _save_and_load()
 
 

@@ -8,6 +8,8 @@ from swcore import formats, gls, statements
 from swcore.design import Design, is_whole, shares
 from swcore.trial import Trial
 
+_MARK = " †"
+
 
 def allocation(design: Design) -> pd.DataFrame:
     """A row for each sequence."""
@@ -39,7 +41,7 @@ def comparison(trial: Trial, others: Mapping[str, Trial]) -> pd.DataFrame:
     rows = []
     for name, other in others.items():
         row = {
-            "Design": name,
+            "Design": name + _MARK * bool(other.broken_limits),
             "Clusters": formats.amount(other.design.clusters),
             "Cluster-periods": formats.amount(other.design.cluster_periods),
             "m": formats.amount(other.m),
@@ -47,15 +49,26 @@ def comparison(trial: Trial, others: Mapping[str, Trial]) -> pd.DataFrame:
             "Cost": formats.amount(other.cost),
         }
         if trial.scenario.limits.budget:
-            row["Power gained"] = "" if other is trial else f"{100 * (trial.power - other.power):.1f} points"
+            row["You gain"] = "" if other is trial else f"{100 * (trial.power - other.power):.1f} points"
         else:
             saving = other.cost - trial.cost
-            share = formats.percent(saving / other.cost) if other.cost else "–"
-            row["Saving"] = "" if other is trial else f"{formats.amount(saving)} ({share})"
-        rows.append(row | {"Breaks": statements.broken_limits(other)})
+            share = f" ({saving / other.cost:.0%})" if other.cost else ""
+            row["You save"] = "" if other is trial else f"{formats.amount(saving)}{share}"
+        rows.append(row)
     table = pd.DataFrame(rows)
-    uninformative = {"m": table["m"].nunique() == 1, "Breaks": not table["Breaks"].any()}
+    uninformative = {"m": table["m"].nunique() == 1, "Cost": trial.scenario.costs is None}
     return table.drop(columns=[name for name, dull in uninformative.items() if dull])
+
+
+def comparison_notes(trial: Trial, others: Mapping[str, Trial]) -> list[str]:
+    """How the alternatives were sized, and the limits that each marked one breaks."""
+    scenario = trial.scenario
+    aim = "the budget" if scenario.limits.budget else f"{formats.target(scenario.test.power)} power"
+    broken = [
+        f"{name}: {statements.broken_limits(other)}." for name, other in others.items() if other.broken_limits
+    ]
+    sizing = f"Each alternative is sized for {aim}. The familiar designs have equal numbers in each sequence."
+    return [sizing, f"{_MARK.strip()} Breaks your limits. {' '.join(broken)}"] if broken else [sizing]
 
 
 def sensitivity(powers: pd.DataFrame) -> pd.DataFrame:

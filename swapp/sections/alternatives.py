@@ -14,12 +14,9 @@ from swcore.trial import Trial
 
 def table(trial: Trial, others: Mapping[str, Trial]) -> None:
     """The alternatives' sizes and costs."""
-    budget = trial.scenario.limits.budget
-    aim = "the budget" if budget else f"{formats.target(trial.scenario.test.power)} power"
-    display.table(tables.comparison(trial, others))
-    st.caption(
-        f"Each alternative is sized for {aim}. The familiar designs have equal numbers in each sequence."
-    )
+    with st.container(key="comparison"):
+        display.table(tables.comparison(trial, others))
+    st.caption("  \n".join(tables.comparison_notes(trial, others)))
 
 
 def pictures(others: Mapping[str, Trial]) -> None:

@@ -3,13 +3,31 @@
 import pandas as pd
 import streamlit as st
 
-from swapp import links, state
+from swapp import links, state, widgets
 from swcore import Design, InputError, caps
-from swcore.design import from_rows
+from swcore.design import from_rows, is_whole
+from swcore.rounding import apportion
 
 
-def show(design: Design) -> None:
-    """The grid. A valid edit becomes the design; an invalid one stays in the grid, with the reason."""
+def current_design() -> Design:
+    """Show the grid and return the design in whole clusters. An invalid edit stays in the grid, and raises."""
+    design = links.parse_design(state.get("design"))
+    if not is_whole(design):
+        with st.container(width=320):
+            total = widgets.field("total", "This design is in shares. Clusters in all:")
+        design = apportion(design, total)
+        if st.session_state.get("grid_total") != total:
+            st.session_state.grid_total = total
+            state.renew("design")
+    edited = _grid(design)
+    if list(edited.allocation.items()) != list(design.allocation.items()):
+        state.record("design", links.design_text(edited))
+        st.session_state.reading_notes = []
+        st.rerun()
+    return design
+
+
+def _grid(design: Design) -> Design:
     key = state.widget_key("design")
     if key not in st.session_state or st.session_state.get("grid_for") != key:
         st.session_state.grid_for = key
@@ -39,11 +57,7 @@ def show(design: Design) -> None:
             "Add a period", on_click=_resize, args=(design, 1), disabled=design.periods == caps.DESIGN_PERIODS
         )
         st.button("Remove the last period", on_click=_resize, args=(design, -1), disabled=design.periods == 1)
-    changed = _design_of(edited)
-    if list(changed.allocation.items()) != list(design.allocation.items()):
-        state.record("design", links.design_text(changed))
-        st.session_state.reading_notes = []
-        st.rerun()
+    return _design_of(edited)
 
 
 def _design_of(grid: pd.DataFrame) -> Design:

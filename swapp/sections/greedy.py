@@ -36,7 +36,7 @@ def show(periods: int, rho: float, decay: float) -> None:
     with left:
         display.chart(plots.schematic(designs), "greedy-designs", "The search's start and result")
     with right:
-        display.chart(plots.greedy_progress(*results.values()), "greedy-progress", "Variance after each move")
+        display.chart(plots.greedy_progress(result), "greedy-progress", "Variance after each move")
     downloads.picker(designs, "greedy-design", first="Result", rho=rho)
 
 

@@ -13,9 +13,9 @@ def show(periods: int, decay: float = 1.0) -> None:
     with display.errors_shown():
         result = cached.robust_design(periods, low, high, decay)
         st.markdown(
-            f"This design keeps at least **{formats.percent(result.worst_efficiency)} efficiency** for every ρ from "
-            f"{formats.rho(low)} to {formats.rho(high)}. Searching {result.scope} shows that no such design can "
-            f"promise more than {formats.percent(result.upper_bound)}."
+            f"At its worst, this design keeps **{formats.percent(result.worst_efficiency)} efficiency** for ρ from "
+            f"{formats.rho(low)} to {formats.rho(high)}. A bound over {result.scope} shows that no "
+            f"such design can promise more than {formats.percent(result.upper_bound)}."
         )
         design, rounding = downloads.rounded(result.design, (low + high) / 2, decay)
         left, right = st.columns(2, gap="medium")

@@ -1,12 +1,22 @@
-"""What a planner leaves with: the paragraph, the report and the randomisation list."""
+"""What a planner leaves with: the tables, the paragraph, the report and the randomisation list."""
 
 import streamlit as st
 
 import swcore
 from swapp import display, downloads, widgets
+from swcore import tables
 from swcore.files.report import report_html
 from swcore.files.writing import csv_bytes, xlsx_bytes
 from swcore.trial import Trial
+
+
+def allocation_and_cost(trial: Trial) -> None:
+    """The allocation table and the cost by kind."""
+    left, right = st.columns(2, gap="medium")
+    with left:
+        display.table(tables.allocation(trial.design))
+    with right:
+        display.table(tables.cost_by_kind(trial))
 
 
 def protocol(trial: Trial) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from swcore import checks, formats, statements, tables, textfile
+from swcore import checks, statements, tables, textfile
 from swcore.files.paragraph import protocol_paragraph
 from swcore.planning.comparison import alternatives
 from swcore.planning.planner import Plan
@@ -35,10 +35,8 @@ def report_html(trial: Trial) -> str:
         schematic=_embedded(plots.schematic(trial.design)),
         allocation=tables.allocation(trial.design),
         costs=tables.cost_by_kind(trial),
-        aim="the budget"
-        if trial.scenario.limits.budget
-        else f"{formats.target(trial.scenario.test.power)} power",
         comparison=tables.comparison(trial, others),
+        comparison_notes=tables.comparison_notes(trial, others),
         sensitivity_chart=_embedded(plots.power_sensitivity(trial)),
         sensitivity=tables.sensitivity(power_by_correlation(trial)),
         inputs=scenario_toml(trial.scenario),

@@ -81,6 +81,7 @@ def cell_contributions(trial: Trial) -> go.Figure:
         "x": list(range(1, periods + 1)),
         "y": list(range(1, rows + 1)),
         "zmin": 0,
+        "zmax": float(np.nanmax(losses)),
         "colorscale": [[0, "#fdf0d5"], [1, "#a63603"]],
         "colorbar": {"tickformat": ".1%", "thickness": 12},
         "xgap": 2 if periods <= 30 else 0,
@@ -91,7 +92,7 @@ def cell_contributions(trial: Trial) -> go.Figure:
     if periods <= 12 and rows <= 20:
         heatmap["texttemplate"] = "%{text}"
         heatmap["text"] = [
-            ["" if cell == "X" else f"{cell}: {loss:.1%}" for cell, loss in zip(sequence, row, strict=True)]
+            ["" if cell == "X" else f"{loss:.1%}" for cell, loss in zip(sequence, row, strict=True)]
             for sequence, row in zip(influence.sequences, losses, strict=True)
         ]
     xaxis = style.axis("Period", showgrid=False, dtick=1 + periods // 20)

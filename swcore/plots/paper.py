@@ -83,7 +83,7 @@ def simple_variances(rho: float, variance: float) -> go.Figure:
     xaxis = style.axis(
         style.RHO_AXIS, range=[0, 1], tickvals=[0, 0.25, *cut_offs(), 0.7, 1], tickformat=".3~f"
     )
-    return style.figure(traces, xaxis, style.axis(style.VARIANCE_AXIS, range=[0, 5]), shapes=shapes)
+    return style.figure(traces, xaxis, style.axis(style.VARIANCE_AXIS, range=[0, 8.2]), shapes=shapes)
 
 
 @cache

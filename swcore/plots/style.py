@@ -79,7 +79,13 @@ def rule(axis: str, at: float, label: str) -> Spec:
 
 def axis(title: str, **settings: Any) -> Spec:
     """An axis that does not zoom, so that a finger on a chart still scrolls the page."""
-    return {"title": {"text": title}, "fixedrange": True, "automargin": True, "zeroline": False, **settings}
+    return {
+        "title": {"text": title, "standoff": 8},
+        "fixedrange": True,
+        "automargin": True,
+        "zeroline": False,
+        **settings,
+    }
 
 
 def figure(traces: list[Spec], xaxis: Spec, yaxis: Spec, height: int = 340, **layout: Any) -> go.Figure:

@@ -1,0 +1,63 @@
+"""The plain methods that the library's searches are measured, and tested, against."""
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from swcore import Design, Scenario, cone, gls
+from swcore.design import in_shares
+from swcore.greedy import starting_design
+from swcore.model import correlation
+from swcore.planning.goal import Goal
+from swcore.planning.problem import Candidates, Problem
+from swcore.sequences import one_way
+
+
+def every_swap(periods: int, rho: float, start: str | Design, fineness: int) -> list[float]:
+    """The greedy search's history when every swap is scored, in one NumPy batch for each move."""
+    sequences = one_way(periods, periods)
+    each = gls.Kernel(sequences, correlation(periods, rho)).informations() / sequences.sizes[:, None, None]
+    allocation = starting_design(periods, start).allocation
+    amounts = np.array([allocation.get(name, 0.0) for name in sequences.names()]) * sequences.sizes
+    amounts = np.round(amounts * periods * fineness / amounts.sum(), 9)
+    information = gls.regularised(np.tensordot(amounts, each, axes=1))
+    precisions = [gls.batch_fit(information[None])[0][0]]
+    while True:
+        donors = np.flatnonzero(amounts)
+        gifts = np.minimum(amounts[donors], 1)
+        trials = information + gifts[:, None, None, None] * (each - each[donors, None])
+        scores = gls.batch_fit(trials.reshape(-1, periods + 1, periods + 1))[0]
+        if scores.max() <= precisions[-1] * (1 + 1e-13):
+            return [periods * fineness / precision for precision in precisions]
+        giver, taker = divmod(scores.argmax(), len(sequences))
+        amounts[donors[giver]] -= gifts[giver]
+        amounts[taker] += gifts[giver]
+        information = trials[giver, taker]
+        precisions.append(scores.max())
+
+
+def one_cone_programme(periods: int, rho: float) -> float:
+    """The least scaled variance, from a single programme over every one-way sequence."""
+    sequences, corr = one_way(periods, periods), correlation(periods, rho)
+    shares = cone.best_shares(gls.Kernel(sequences, corr))[0]
+    rows = np.flatnonzero(shares > 1e-9)
+    return gls.scaled_variance_under(
+        in_shares(dict(zip(sequences.names(rows), shares[rows], strict=True))), corr
+    )
+
+
+def cutting_planes(scenario: Scenario) -> float:
+    """The least cost: solve the integer programme, cut at the candidate's own β, and repeat."""
+    periods = scenario.trial.periods
+    problem = Problem(scenario, scenario.sizes[0], Candidates(periods, scenario.limits).sequences)
+    needed = Goal(scenario, None).needed(problem, np.inf)
+    matrix, bounds = problem.rows(np.arange(len(problem.costs)), problem.ranges, np.inf)
+    cuts = [problem.kernel.quadratics(np.full(periods, -0.5))]
+    while True:
+        rows = [LinearConstraint(matrix, ub=bounds), LinearConstraint(np.array(cuts), lb=needed)]
+        result = milp(
+            problem.costs, constraints=rows, integrality=1, bounds=Bounds(0), options={"mip_rel_gap": 0}
+        )
+        fit = problem.kernel.fit(np.round(result.x))
+        if fit.precision >= needed * (1 - 1e-9):
+            return float(result.fun)
+        cuts.append(problem.kernel.quadratics(fit.beta))

@@ -1,0 +1,82 @@
+"""A real server and a real Chromium, for the browser tests and the benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = os.environ.get("CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+APP = [
+    sys.executable,
+    "-c",
+    "from swapp.cli import main; raise SystemExit(main())",
+    "app",
+    "--no-browser",
+    "--port",
+]
+
+
+@contextmanager
+def serving(command=APP, env=None):
+    """Start a server from an empty folder, giving it a free port as its last argument. Yields (url, process)."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(
+            [*command, str(port)], cwd=folder, env=env, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        )
+        try:
+            _wait_for(port, process, log)
+            yield f"http://127.0.0.1:{port}", process
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+        log.seek(0)
+        output = log.read()
+        assert "Uncaught app exe" not in output, output
+
+
+def _wait_for(port, process, log):
+    deadline = time.monotonic() + 60
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+    log.seek(0)
+    raise RuntimeError(f"The server did not start:\n{log.read()}")
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=CHROMIUM, args=["--disable-background-networking"]
+        )
+        yield browser
+        browser.close()
+
+
+def settle(page):
+    """Wait until the script has finished and every chart is drawn."""
+    page.wait_for_selector('[data-testid="stMain"] h1')
+    for _ in range(2):
+        page.wait_for_timeout(250)
+        page.wait_for_selector('[data-test-script-state="notRunning"]', timeout=60_000)
+    page.wait_for_function("!document.querySelector('[data-testid=stSkeleton], .js-plotly-plot:empty')")
+
+
+def answer(page):
+    return page.locator(".st-key-answer")
