@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import psutil
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page
 
 from benchmarks.measuring import timed
 from tests.browser import answer, chromium, serving, settle
@@ -46,19 +46,24 @@ def redraw_milliseconds(page: Page, position: float) -> float:
     return page.evaluate("window.redraw")
 
 
-def median_redraw(page: Page, url: str) -> float:
+def median_redraws(pages: list[Page]) -> list[float]:
+    """The pages take turns, so that a busy spell on the machine slows them alike."""
+    times: list[list[float]] = [[] for _ in pages]
+    for step in range(26):
+        for page, own in zip(pages, times, strict=True):
+            own.append(redraw_milliseconds(page, 0.05 + (step * 0.37) % 0.9))
+            settle(page)
+    return [statistics.median(own[1:]) for own in times]
+
+
+def opened(browser: Browser, url: str) -> Page:
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(url)
     settle(page)
-    times = []
-    for step in range(21):
-        times.append(redraw_milliseconds(page, 0.05 + (step * 0.37) % 0.9))
-        settle(page)
-    return statistics.median(times[1:])
+    return page
 
 
-def first_design(page: Page, url: str) -> None:
-    page.goto(f"{url}/plan?max_clusters=60&difference=0.2")
-    settle(page)
+def first_design(page: Page) -> None:
     field = page.get_by_role("spinbutton", name="Periods", exact=True)
     for periods in (5, 8, 12):
         field.fill(str(periods))
@@ -69,14 +74,16 @@ def first_design(page: Page, url: str) -> None:
 
 def main() -> None:
     with serving(BARE) as (bare, _), serving() as (url, server), chromium() as browser:
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        baseline = median_redraw(page, bare)
-        print(f"Bare page: {baseline:.0f} ms")
+        bare_page = opened(browser, bare)
         for path in PAGES:
-            milliseconds = median_redraw(page, f"{url}/{path}")
-            print(f"/{path}: {milliseconds:.0f} ms, {milliseconds / baseline:.2f} times the bare page")
+            page = opened(browser, f"{url}/{path}")
+            baseline, own = median_redraws([bare_page, page])
+            print(
+                f"/{path}: {own:.0f} ms against {baseline:.0f} ms, {own / baseline:.2f} times the bare page"
+            )
+            page.close()
         print(f"Server memory: {psutil.Process(server.pid).memory_info().rss / 2**20:.0f} MB")
-        first_design(page, url)
+        first_design(opened(browser, f"{url}/plan?max_clusters=60&difference=0.2"))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from swcore import Scenario, caps, checks, statements
 from swcore.planning.planner import Plan, watched_plan
 
-_FIRST_WAIT = 0.4
+_FIRST_WAIT = 0.25
 _BETWEEN_REDRAWS = 1.5
 
 

@@ -64,7 +64,7 @@ def greedy_search(
     walk = _Walk(first, corr, fineness)
     while walk.move():
         history.append(periods * fineness / walk.precision)
-        if progress and len(history) % _STEPS_PER_REPORT == 0:
+        if progress and (len(history) - 1) % _STEPS_PER_REPORT == 0:
             progress(len(history) - 1, history[-1])
     design = walk.design()
     variance = gls.scaled_variance_under(design, corr)

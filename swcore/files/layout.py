@@ -74,7 +74,10 @@ def _first_data_row(rows: list[Row], usual: int, choices: Choices) -> int:
         ):
             break
         candidates.pop(0)
-    if len(candidates) > 1 and _numbers_the_periods(rows[candidates[0]], rows[candidates[1] :], choices):
+    if len(candidates) > 1 and (
+        _is_worded_header(rows[candidates[0]], rows[candidates[1]])
+        or _numbers_the_periods(rows[candidates[0]], rows[candidates[1] :], choices)
+    ):
         candidates.pop(0)
     if not candidates:
         raise InputError(
@@ -86,6 +89,13 @@ def _first_data_row(rows: list[Row], usual: int, choices: Choices) -> int:
     while start and _filled(above := rows[start - 1]) > 1 and _could_be_data(above, rows[start]):
         start -= 1
     return start
+
+
+def _is_worded_header(row: Row, below: Row) -> bool:
+    """Whether a row is all words, even if one of them is "treatment", above a row of numbers."""
+    is_all_text = all(cells.number(text) is None and not cells.is_misspelt(text) for text in row.cells)
+    has_numbers = all(cells.number(text) is not None for text in below.cells if cells.is_condition(text))
+    return is_all_text and has_numbers and sum(map(cells.is_word, row.cells)) > 1 + sum(map(cells.is_word, below.cells))
 
 
 def _could_be_data(row: Row, below: Row) -> bool:
@@ -108,7 +118,8 @@ def _numbers_the_periods(row: Row, below: list[Row], choices: Choices) -> bool:
     labels = [other.cells[0] for other in below if _has_condition(other)]
     is_indexed = not row.cells[0] and labels == [str(index) for index in range(len(labels))]
     is_named = bool(_CORNER.search(row.cells[0])) and not re.search(r"\d|\b[A-Z]$", row.cells[0])
-    if sum(value > 1 for value in values) > 1 and (is_run or len(values) > 3 or is_named):
+    is_named |= not row.cells[0] and values[-1] > 1 and all(map(cells.is_word, labels))
+    if sum(value > 1 for value in values) > 1 and (is_run or values[-2] > 2 or is_named):
         return True
     if is_run and (is_named or (is_indexed and len(labels) > 2)):
         return True

@@ -106,7 +106,7 @@ def _single(design: Design, height: int) -> go.Figure:
         design.clusters - above + count / 2 for above, count in zip(accumulate(counts), counts, strict=True)
     ]
     # Rows too thin for a label keep it in the hover text.
-    labelled = [at for at, count in enumerate(counts) if count / design.clusters * (height - 90) >= 11]
+    labelled = [at for at, count in enumerate(counts) if count / design.clusters * (height - 110) >= 11]
     shown = range(0, design.periods, 1 + design.periods // 13)
     xaxis = style.axis(
         "Period",
@@ -135,7 +135,7 @@ def _figure(panels: list[tuple[Design, float, float]], xaxis: Spec, yaxis: Spec,
         frames_y += [0, top, top, 0, 0, None]
         for row, (sequence, count) in enumerate(design.allocation.items(), start=1):
             base -= count * scale
-            fits = is_roomy and count * scale / tallest * (height - 90) >= 15
+            fits = is_roomy and count * scale / tallest * (height - 110) >= 15
             for period, cell in enumerate(sequence):
                 if cell != "X":
                     hover = f"Sequence {row} ({_amount(design, count)}), period {period + 1}"

@@ -91,5 +91,7 @@ def axis(title: str, **settings: Any) -> Spec:
 def figure(traces: list[Spec], xaxis: Spec, yaxis: Spec, height: int = 340, **layout: Any) -> go.Figure:
     """A figure with the legend above it and room for the save button."""
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemclick": False}
-    shared = {"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend}
+    # Plotly draws a figure again for each margin that it has to widen, so these usually suffice.
+    margin = {"l": 74 if yaxis["title"]["text"] else 10, "r": 16, "t": 50, "b": 60}
+    shared = {"height": height, "margin": margin, "legend": legend}
     return go.Figure({"data": traces, "layout": shared | {"xaxis": xaxis, "yaxis": yaxis} | layout})

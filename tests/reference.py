@@ -1,0 +1,130 @@
+"""Expected values from tests/data, and slow, plain calculations that share no code with swcore."""
+
+import itertools
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+from scipy import linalg, stats
+
+DATA = Path(__file__).parent / "data"
+ROOT = Path(__file__).parents[1]
+SCHOOLS = {
+    "trial": {"periods": 2, "m": 50},
+    "correlation": {"icc": 0.02, "cac": 0.8},
+    "outcome": {"difference": 0.11},
+}
+
+
+def load(name):
+    return json.loads((DATA / name).read_text(encoding="utf-8"))
+
+
+def one_way_sequences(periods):
+    every = map("".join, itertools.product("01X", repeat=periods))
+    return [s for s in every if s != "X" * periods and not re.search("1.*0", s)]
+
+
+def paper_covariance(rho, decay=1.0):
+    return lambda lag: 1.0 if lag == 0 else rho * decay ** (lag - 1)
+
+
+def trial_covariance(m, icc, cac=1.0, iac=0.0, structure="exchangeable", sd=1.0):
+    def covariance(lag):
+        if lag == 0:
+            return sd**2 * (icc + (1 - icc) / m)
+        return sd**2 * (icc * cac ** (lag if structure == "decay" else 1) + (1 - icc) * iac / m)
+
+    return covariance
+
+
+def dense_gls(allocation, covariance):
+    """The variance and the coefficients of the sequence-period means, or (inf, None) if there is no estimate."""
+    cells = [(s, t) for s in allocation for t in range(len(s)) if s[t] != "X"]
+    periods = sorted({t for _, t in cells})
+    x = np.array([[*(t == each for each in periods), s[t] == "1"] for s, t in cells], dtype=float)
+    if np.linalg.matrix_rank(x) < x.shape[1]:
+        return np.inf, None
+    v = np.array([[covariance(abs(t - u)) / allocation[s] * (s == r) for r, u in cells] for s, t in cells])
+    weighted = linalg.solve(v, x)
+    inverse = linalg.inv(x.T @ weighted)
+    return inverse[-1, -1], dict(zip(cells, (inverse @ weighted.T)[-1], strict=True))
+
+
+def plain_power(shift, alpha=0.05, freedom=None):
+    if freedom is None:
+        return stats.norm.sf(stats.norm.isf(alpha / 2) - shift) + stats.norm.sf(
+            stats.norm.isf(alpha / 2) + shift
+        )
+    critical = stats.t.isf(alpha / 2, freedom)
+    return stats.nct.sf(critical, freedom, shift) + stats.nct.sf(critical, freedom, -shift)
+
+
+def plain_cost(sequence, m, costs):
+    if costs is None:
+        return len(sequence.replace("X", ""))
+    units = {
+        "cluster": 1,
+        "cluster_period": len(sequence.replace("X", "")),
+        "participant_control": m * sequence.count("0"),
+        "participant_intervention": m * sequence.count("1"),
+        "restart_control": len(re.findall("0X+(?=0)", sequence)),
+        "restart_intervention": len(re.findall("1X+(?=1)", sequence)),
+    }
+    return sum(price * units[kind] for kind, price in costs.items())
+
+
+def sequence_obeys(sequence, limits):
+    transition = limits.get("transition", 0)
+    switch = re.search("0(X*)1", sequence)
+    without_transition = sequence.replace("0" + "X" * transition + "1", "01")
+    return not (
+        (limits.get("start_in_control") and sequence[0] == "1")
+        or (limits.get("end_in_intervention") and sequence[-1] == "0")
+        or (limits.get("before_and_after") and not switch)
+        or (switch and len(switch[1]) < transition)
+        or (limits.get("no_gaps") and "X" in without_transition.strip("X"))
+        or len(sequence.replace("X", "")) > limits.get("max_periods_per_cluster", 1000)
+    )
+
+
+def design_obeys(allocation, limits):
+    periods = len(next(iter(allocation)))
+    busiest = max(sum(n for s, n in allocation.items() if s[t] != "X") for t in range(periods))
+    return (
+        all(sequence_obeys(s, limits) for s in allocation)
+        and sum(allocation.values()) <= limits.get("max_clusters", np.inf)
+        and busiest <= limits.get("max_clusters_per_period", np.inf)
+    )
+
+
+def every_trial(data):
+    """The cost and power of every design that a scenario's limits allow, which must include max_clusters."""
+    limits, periods, test = data["limits"], data["trial"]["periods"], data.get("test", {})
+    sequences = [s for s in one_way_sequences(periods) if sequence_obeys(s, limits)]
+    is_t = test.get("distribution") == "t"
+    costs, powers = [np.empty(0)], [np.empty(0)]
+    for m in np.atleast_1d(data["trial"]["m"]) if sequences else ():
+        covariance = trial_covariance(m, **data["correlation"])
+        informations = np.array([_information(s, covariance) for s in sequences])
+        prices = np.array([plain_cost(s, m, data.get("costs")) for s in sequences], dtype=float)
+        control, treated = (np.array([[cell == c for cell in s] for s in sequences]) for c in "01")
+        for clusters in range(3 if is_t else 2, limits["max_clusters"] + 1):
+            picks = np.array(list(itertools.combinations_with_replacement(range(len(sequences)), clusters)))
+            zeros, ones = control[picks].sum(axis=1), treated[picks].sum(axis=1)
+            fits = (zeros + ones).max(axis=1) <= limits.get("max_clusters_per_period", np.inf)
+            picks = picks[fits & (zeros * ones).any(axis=1)]
+            variances = np.linalg.pinv(informations[picks].sum(axis=1), 1e-10, hermitian=True)[:, -1, -1]
+            shifts, back = np.unique(
+                abs(data["outcome"]["difference"]) / np.sqrt(variances), return_inverse=True
+            )
+            powers.append(plain_power(shifts, 0.05, clusters - 2 if is_t else None)[back])
+            costs.append(prices[picks].sum(axis=1))
+    return np.concatenate(costs), np.concatenate(powers)
+
+
+def _information(sequence, covariance):
+    seen = [t for t, cell in enumerate(sequence) if cell != "X"]
+    x = np.array([[*(t == u for u in range(len(sequence))), sequence[t] == "1"] for t in seen], dtype=float)
+    return x.T @ np.linalg.solve([[covariance(abs(t - u)) for u in seen] for t in seen], x)

@@ -1,0 +1,132 @@
+"""Laws that hold for every design. conftest.py seeds Hypothesis, so each run tries the same cases."""
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import swcore
+from swapp import links, scenario_fields
+from swapp.fields import FIELDS
+from swcore import Design, Infeasible, Scenario
+from tests import reference
+from tests.test_plan import assert_honest
+
+rhos = st.floats(0, 0.999)
+decays = st.sampled_from([0.0, 0.5, 1.0])  # Where the decay lies between ρ and 1.
+
+
+@st.composite
+def allocations(draw, one_way=False, counts=st.integers(1, 40)):  # noqa: B008
+    periods = draw(st.integers(2, 6))
+    sequences = st.text("01X", min_size=periods, max_size=periods).filter(lambda s: s.strip("X"))
+    if one_way:
+        sequences = st.sampled_from(reference.one_way_sequences(periods))
+    allocation = draw(st.dictionaries(sequences, counts, min_size=2, max_size=7))
+    assume(any({"0", "1"} <= set(column) for column in zip(*allocation, strict=True)))
+    return allocation
+
+
+@st.composite
+def scenarios(draw):
+    flags = ("start_in_control", "end_in_intervention", "before_and_after", "no_gaps")
+    limits = {
+        "budget": st.floats(20, 400),
+        "max_clusters": st.integers(4, 60),
+        "max_clusters_per_period": st.integers(3, 30),
+        "max_periods_per_cluster": st.integers(2, 4),
+        "transition": st.integers(0, 2),
+    } | dict.fromkeys(flags, st.booleans())
+    costs = dict.fromkeys(("cluster", "restart_control", "restart_intervention"), st.integers(0, 5))
+    return Scenario.from_dict(
+        {
+            "title": draw(st.text(max_size=20)),
+            "trial": {"periods": draw(st.integers(2, 7)), "m": draw(st.sampled_from([8, 50, [10, 30]]))},
+            "correlation": {
+                "icc": draw(st.floats(0, 0.3)),
+                "cac": draw(st.floats(0, 1)),
+                "iac": draw(st.floats(0, 0.8)),
+                "structure": draw(st.sampled_from(["exchangeable", "decay"])),
+            },
+            "outcome": {"difference": draw(st.floats(0.2, 1))},
+            "test": {"distribution": draw(st.sampled_from(["normal", "t"]))},
+            "costs": draw(
+                st.none() | st.fixed_dictionaries({"cluster_period": st.floats(0.1, 3)}, optional=costs)
+            ),
+            "limits": draw(st.fixed_dictionaries({}, optional=limits)),
+        }
+    )
+
+
+@given(allocations(), rhos, decays)
+def test_a_mirror_image_has_the_same_variance(allocation, rho, decay):
+    decay = min(rho + decay * (1 - rho), 1)
+    image = {s[::-1].translate(str.maketrans("01", "10")): n for s, n in allocation.items()}
+    expected = swcore.scaled_variance(Design(allocation), rho, decay)
+    assert swcore.scaled_variance(Design(image), rho, decay) == pytest.approx(expected, rel=1e-8)
+
+
+@given(allocations(), scenarios(), st.sampled_from("01"))
+def test_more_data_never_raises_the_variance(allocation, scenario, condition):
+    model, first = scenario.model(20), next(iter(allocation))
+    fuller = first.replace("X", condition, 1)
+    one_more_cluster = allocation | {first: allocation[first] + 1}
+    one_more_cell = allocation | {first: allocation[first] - 1}
+    one_more_cell[fuller] = one_more_cell.get(fuller, 0) + 1
+    before = swcore.variance(Design(allocation), model)
+    for more in (one_more_cluster, one_more_cell):
+        assert swcore.variance(Design(more), model) <= before * (1 + 1e-10)
+
+
+@given(allocations(one_way=True), rhos, decays, st.sampled_from([1, 1e-3]))
+def test_no_design_beats_the_lower_bound(allocation, rho, decay, weight):
+    decay = min(rho + decay * (1 - rho), 1)
+    optimum = swcore.optimal_design(Design(allocation).periods, rho, decay)
+    best = optimum.design.allocation
+    # A small weight gives a design close to the optimum, which is the harder test.
+    mixed = {
+        s: weight * allocation.get(s, 0) + (1 - weight) * 100 * best.get(s, 0) for s in allocation | best
+    }
+    assert swcore.scaled_variance(Design(mixed), rho, decay) >= optimum.lower_bound * (1 - 1e-10)
+    assert optimum.proven
+
+
+@settings(max_examples=40)
+@given(scenarios())
+def test_every_plan_obeys_its_limits(scenario):
+    try:
+        result = swcore.plan(scenario, time_limit=0.3)
+    except Infeasible:
+        result = None
+    except swcore.InputError as error:
+        assume("time limit" not in str(error))
+        raise
+    assume(result)
+    assert_honest(result)
+    for other in swcore.compare_designs(result).itertuples():
+        if not other.broken_limits and scenario.limits.budget is None:
+            assert other.cost >= result.lower_bound * (1 - 1e-9)
+        elif not other.broken_limits:
+            assert other.power <= result.power_bound + 1e-6
+
+
+@given(allocations() | allocations(counts=st.floats(1e-6, 0.1)), st.sampled_from(["csv", "xlsx"]))
+def test_every_allocation_reads_back(tmp_path, allocation, suffix):
+    design = Design(allocation)
+    swcore.write_design(design, tmp_path / f"design.{suffix}")
+    scale = 1 if isinstance(design.clusters, int) else design.clusters
+    expected = {sequence: count / scale for sequence, count in allocation.items()}
+    back = swcore.read_design(tmp_path / f"design.{suffix}").allocation
+    assert back == pytest.approx(expected, rel=1e-14)
+    assert list(back) == list(allocation)
+    assert links.parse_design(links.design_text(design)).allocation == pytest.approx(allocation, rel=1e-9)
+
+
+@given(scenarios())
+def test_every_scenario_reads_back_from_its_file_and_its_link(tmp_path, scenario):
+    scenario.save(tmp_path / "scenario.toml")
+    assert Scenario.load(tmp_path / "scenario.toml") == scenario
+    query = links.to_query(
+        {key: f.default for key, f in FIELDS.items()} | scenario_fields.values_of(scenario)
+    )
+    values, problems = links.from_query({key: [text] for key, text in query.items()})
+    assert (scenario_fields.scenario_of(values), problems) == (scenario, [])

@@ -1,0 +1,78 @@
+import pytest
+
+from swcore import InputError, Scenario
+from swcore.scenario import parse_scenario
+from tests import reference
+
+TEXT = (
+    'title = "Étude"\n[trial]\nperiods = 2\nm = 50\n[correlation]\nicc = 0.02\n[outcome]\ndifference = 0.11\n'
+)
+
+
+def test_defaults():
+    data = parse_scenario(TEXT.encode()).to_dict()
+    assert data["correlation"] == {"icc": 0.02, "cac": 1, "iac": 0, "structure": "exchangeable"}
+    assert data["outcome"] == {"type": "continuous", "difference": 0.11, "sd": 1}
+    assert data["test"] == {"alpha": 0.05, "power": 0.8, "distribution": "normal"}
+    assert data["version"] == 1
+    assert "costs" not in data
+    assert not any(data["limits"].values())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends(encoding, line_end):
+    scenario = parse_scenario(TEXT.replace("\n", line_end).encode(encoding))
+    assert (scenario.title, scenario.effect) == ("Étude", 0.11)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"trial": {"peroids": 2, "m": 5}}, "'peroids' is not a known key. Did you mean 'periods'"),
+        ({"limit": {}}, "Did you mean 'limits'"),
+        ({"limits": {"icc": 0.1}}, r"belongs in \[correlation\]"),
+        ({"trial": {"m": 5}}, r"\[trial\] periods is required"),
+        ({"trial": 5}, "must be a table"),
+        ({"trial": {"periods": 2, "m": []}}, "m must list"),
+        ({"trial": {"periods": 2, "m": [5, 2.5]}}, "m must be a whole number, not 2.5"),
+        ({"test": {"power": 80}}, "For 80%, write 0.8"),
+        ({"test": {"power": 0.01}}, "above alpha"),
+        ({"outcome": {"difference": 0}}, "no effect"),
+        ({"outcome": {"type": "binary", "p0": 0.2, "p1": 0.2}}, "no effect"),
+        ({"outcome": {"type": "binary", "p0": 0.2}}, "p1 is required"),
+        ({"outcome": {"type": "binary", "p0": 0.2, "p1": 0.3, "sd": 1}}, "sd does not apply"),
+        ({"costs": {}}, "at least one cost"),
+        ({"costs": {"cluster": 0}}, "at least one cost"),
+        ({"limits": {"no_gaps": "yes"}}, "true or false"),
+        ({"correlation": {"icc": 0.1, "iac": 1}}, "perfectly correlated"),
+        ({"version": 2, "new": {}}, "version 2.*Upgrade"),
+    ],
+)
+def test_mistakes_are_named(changes, message):
+    with pytest.raises(InputError, match=message):
+        Scenario.from_dict(reference.SCHOOLS | changes)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"[trial]\nm = 0,5", "not valid TOML.*line 2"),
+        (b"", r"\[trial\] is required"),
+        (b"a = " + b"[" * 5000, "nested|TOML"),
+        (b"a = " + b"9" * 5000, "too long"),
+        (b"#" * 2**22, "2 MB"),
+        (bytes(range(256)) * 2 + b"\0\0\0\0", "not text"),
+    ],
+    ids=range(6),
+)
+def test_broken_files(content, message):
+    with pytest.raises(InputError, match=message):
+        parse_scenario(content)
+
+
+def test_the_examples_are_the_reference_scenarios():
+    by_title = {case["scenario"]["title"]: case["scenario"] for case in reference.load("plans.json")}
+    for name in ("school-breakfasts", "alliance"):
+        example = Scenario.load(reference.ROOT / "examples" / f"{name}.toml")
+        assert example.to_dict() == Scenario.from_dict(by_title[example.title]).to_dict()

@@ -1,0 +1,1 @@
+"""The evidence in docs/validation.md: `python -m validation` makes it."""

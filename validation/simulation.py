@@ -1,0 +1,70 @@
+"""Trials simulated from the paper's mixed model and fitted by statsmodels. Nothing here uses swcore."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec
+
+
+@dataclass(frozen=True)
+class Case:
+    """A design, with m individuals in each cluster-period and a total SD of 1."""
+
+    name: str
+    allocation: dict[str, int]
+    m: int
+    icc: float
+    cac: float
+    effect: float
+
+
+CASES = (
+    Case("Dog-leg", {"1X": 21, "01": 21, "X0": 21}, 50, 0.02, 0.8, 0.11),
+    Case("Before-after", {"01": 43, "00": 43}, 50, 0.02, 0.8, 0.11),
+    Case(
+        "Staircase",
+        dict.fromkeys(["1XXXX", "01XXX", "X01XX", "XX01X", "XXX01", "XXXX0"], 7),
+        50,
+        0.02,
+        0.8,
+        0.11,
+    ),
+    Case("Hot-spots", dict.fromkeys(["1XX1", "01XX", "X01X", "XX01", "0XX0"], 3), 50, 0.2, 0.95, 0.22),
+    Case("Small stepped wedge", {"0111": 2, "0011": 2, "0001": 2}, 20, 0.05, 0.8, 0.48),
+    Case("Small dog-leg", {"1X": 2, "01": 2, "X0": 2}, 20, 0.05, 0.8, 0.6),
+)
+
+
+def fit_one(case: Case, seed: tuple[int, ...]) -> tuple[float, float, bool]:
+    """Simulate one trial with no effect. Return the REML estimate, its standard error, and if it converged.
+
+    Adding an effect to the outcomes adds exactly that to the estimate and leaves the standard error as it is,
+    so the same fit serves for both type I error and power.
+    """
+    random = np.random.default_rng(seed)
+    clusters = [sequence for sequence, count in case.allocation.items() for _ in range(count)]
+    cells = [
+        (j, t, int(cell))
+        for j, sequence in enumerate(clusters)
+        for t, cell in enumerate(sequence)
+        if cell != "X"
+    ]
+    cluster, period, treated = np.repeat(np.array(cells), case.m, axis=0).T
+    outcome = (
+        0.1 * period
+        + random.normal(0, np.sqrt(case.icc * case.cac), len(clusters))[cluster]
+        + np.repeat(random.normal(0, np.sqrt(case.icc * (1 - case.cac)), len(cells)), case.m)
+        + random.normal(0, np.sqrt(1 - case.icc), len(cluster))
+    )
+    indicators = np.eye(period.max() + 1)[period]
+    own = [indicators[cluster == j] for j in range(len(clusters))]
+    own = [columns[:, columns.any(axis=0)] for columns in own]
+    cluster_periods = VCSpec(["period"], [[list(map(str, range(each.shape[1]))) for each in own]], [own])
+    model = MixedLM(
+        outcome, np.column_stack([treated, indicators]), cluster, np.ones((len(cluster), 1)), cluster_periods
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # A variance estimated at 0 is a legitimate result.
+        result = model.fit(reml=True, method=["bfgs", "powell"])
+        return float(result.fe_params[0]), float(result.bse_fe[0]), bool(result.converged)
