@@ -256,7 +256,7 @@ class Scenario(_Table):
 
 def parse_scenario(content: bytes) -> Scenario:
     """A scenario from the bytes of a TOML file."""
-    text = textfile.decode(content).replace("\u00a0", " ")
+    text = textfile.decode(content, guess=False).replace("\u00a0", " ")
     try:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

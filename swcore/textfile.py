@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from charset_normalizer import from_bytes
@@ -57,9 +58,13 @@ def checked_size(content: bytes) -> bytes:
     return content
 
 
-def decode(content: bytes) -> str:
-    """Text from bytes in any common encoding, with every line ending in a line feed."""
-    text = _decoded(checked_size(content))
+def decode(content: bytes, guess: bool) -> str:
+    """Text from bytes in any common encoding, with every line ending in a line feed.
+
+    Unicode and Western European text are recognised. Other code pages can only be guessed, which may garble
+    letters but never digits: `guess` says whether that is acceptable.
+    """
+    text = _decoded(checked_size(content), guess)
     if text is None or "\0" in text:
         raise InputError("The file is not text in a known encoding. Save it again as UTF-8.")
     return (
@@ -67,7 +72,7 @@ def decode(content: bytes) -> str:
     )
 
 
-def _decoded(content: bytes) -> str | None:
+def _decoded(content: bytes, guess: bool) -> str | None:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if marked is None and b"\0" in content:
         marked = "utf-16-be" if content[0::2].count(0) > content[1::2].count(0) else "utf-16-le"
@@ -76,9 +81,10 @@ def _decoded(content: bytes) -> str | None:
     except UnicodeDecodeError:
         if marked:
             return None
-    # A table has too few letters for a reliable guess, so the commonest code page wins if it is plausible.
-    # Only labels and titles depend on the choice: the digits are the same in all of them.
-    for candidates in (["cp1252"], None):
-        if (match := from_bytes(content, cp_isolation=candidates).best()) and match.encoding[:3] != "utf":
-            return str(match)
-    return content.decode("cp1252", errors="replace")
+    # Western accents come one or two at a time, and do not look like UTF-8. This is too little for a detector.
+    if not re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", content):
+        return content.decode("cp1252", errors="replace")
+    if not guess:
+        return None
+    match = from_bytes(content).best()
+    return str(match) if match and not match.encoding.startswith("utf") else content.decode(errors="replace")

@@ -96,6 +96,8 @@ def test_encodings_separators_and_line_ends(encoding, separator, line_end):
         "P1,P2,P3\n0,1,X\nP1,P2,P3\nX,0,1\nNA,NA,NA",
         '="0",="1",X\n\u200bX,\u00a00,１',
         "01X\nX01",
+        "#,P1,P2,P3\n#North,0,1,X\n#South,X,0,1",
+        '"",V1,V2,V3\n1.0,0,1,NA\n2.0,NA,0,1',
     ],
 )
 def test_a_row_for_each_cluster(text):
@@ -122,6 +124,8 @@ def test_a_row_for_each_sequence(text):
         ("0,0.5,1\n0,0,1", {"0.5": "no-data"}, {"0X1": 1, "001": 1}),
         ("0,1,1\n0,0,0.5", {"0.5": "intervention"}, {"011": 1, "001": 1}),
         ("0,1,X\nX,contrl,1", {"contrl": "control"}, ONE_EACH),
+        ("#DIV/0!,1,X\nX,0,1", {"#DIV/0!": "control"}, ONE_EACH),
+        ("P3,P2,P1\nX,1,0\n1,0,X", {"order": "by-number"}, ONE_EACH),
         ("C,T,T\nC,C,T", {"T": "intervention"}, {"011": 1, "001": 1}),
         ("1,0,1,X\n2,X,0,1", {"column-1": "labels"}, ONE_EACH),
         ("1,0,1,X\n1,X,0,1", {"column-1": "counts"}, ONE_EACH),
@@ -147,6 +151,7 @@ def test_ambiguity_is_asked_about_and_can_be_settled(text, read_as, expected):
     [
         ("", "No design"),
         ("just some words", "No design"),
+        ("A 0 1 1\nB 0 0 1\nThe Royal North Hospital 0 0 0", "cells where"),
         ("P1,P2,n\n0,1,-3\n0,0,2", "Row 2, column 3"),
         ("P1,P2,n\n0,1,2.5\n0,0,2", "whole number"),
         ("P1,P2,n\n0,1,\n0,0,2", "holds nothing"),
@@ -167,6 +172,13 @@ def test_ambiguity_is_asked_about_and_can_be_settled(text, read_as, expected):
 def test_refusals_name_the_cause(content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding"), [("Больница", "cp1251"), ("病院の表", "cp932"), ("医院名称", "gbk")]
+)
+def test_labels_in_other_code_pages(label, encoding):
+    assert read(f"{label},P1,P2,P3\n{label} A,0,1,X\n{label} B,X,0,1".encode(encoding)) == ONE_EACH
 
 
 def test_the_largest_table_is_read():

@@ -58,13 +58,14 @@ def test_mistakes_are_named(changes, message):
     ("content", "message"),
     [
         (b"[trial]\nm = 0,5", "not valid TOML.*line 2"),
+        ('title = "Больница"'.encode("cp1251"), "Save it again as UTF-8"),
         (b"", r"\[trial\] is required"),
         (b"a = " + b"[" * 5000, "nested|TOML"),
         (b"a = " + b"9" * 5000, "too long"),
         (b"#" * 2**22, "2 MB"),
         (bytes(range(256)) * 2 + b"\0\0\0\0", "not text"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_broken_files(content, message):
     with pytest.raises(InputError, match=message):

@@ -111,7 +111,7 @@ def _by_content(
     if any(map(cells.is_word, column)):
         if _is_faulty_period(name, column) and not packed:
             return PERIOD
-        if from_left:
+        if from_left and (name or all(column)):
             return LABELS
         return choices.ask(f"{described} They may be labels, or the cells of a period.", key, LABELS, PERIOD)
     if name and _PERIOD_NAME.search(name) and not packed:
@@ -142,14 +142,13 @@ def _by_content(
 
 
 def _is_numbering(column: list[str]) -> bool:
-    return any(column == [str(first + at) for at in range(len(column))] for first in (0, 1))
+    return any(list(map(cells.number, column)) == [*range(first, first + len(column))] for first in (0, 1))
 
 
 def _is_faulty_period(name: str, column: list[str]) -> bool:
     """Whether a column with unknown words in it is a period all the same. A lone C or I may be a label."""
-    has_cells = any(
-        cells.meaning(text) and not (len(text) == 1 and text.isalpha()) for text in column if text
-    )
+    letters = set("CIT" if len(column) < 10 else "CITX")  # Letters and numerals reach X only in a long list.
+    has_cells = any(cells.meaning(text) and text.upper() not in letters for text in column if text)
     is_mostly_cells = 2 * sum(cells.meaning(text) is not None for text in column if text) > len(column)
     return (
         has_cells or is_mostly_cells or any(map(cells.is_misspelt, column)) or bool(_PERIOD_NAME.search(name))

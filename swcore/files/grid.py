@@ -67,7 +67,7 @@ def _fit(sample: str, separator: str) -> tuple[int, float]:
 def _split(text: str, separator: str) -> Iterator[list[str]]:
     if separator == " ":
         for line in io.StringIO(text):
-            yield [line] if line.lstrip().startswith("#") else re.findall(r'"[^"]{0,300}"|\S+', line)
+            yield [line] if line.lstrip().startswith("# ") else re.findall(r'"[^"]{0,300}"|\S+', line)
         return
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:

@@ -31,7 +31,7 @@ def table_of(rows: list[Row], choices: Choices) -> Table:
     widths = Counter(len(row.cells) for row in rows if _has_condition(row))
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
     start = _first_data_row(rows, usual, choices)
-    headers = [row for row in rows[:start] if _filled(row) > 1 and not row.cells[0].startswith("#")][-2:]
+    headers = [row for row in rows[:start] if _filled(row) > 1][-2:]
     body, totals, left_out = _sorted(rows[start:], headers, usual)
     if len(body) > caps.DESIGN_ROWS:
         raise InputError(TOO_LONG)
@@ -95,7 +95,11 @@ def _is_worded_header(row: Row, below: Row) -> bool:
     """Whether a row is all words, even if one of them is "treatment", above a row of numbers."""
     is_all_text = all(cells.number(text) is None and not cells.is_misspelt(text) for text in row.cells)
     has_numbers = all(cells.number(text) is not None for text in below.cells if cells.is_condition(text))
-    return is_all_text and has_numbers and sum(map(cells.is_word, row.cells)) > 1 + sum(map(cells.is_word, below.cells))
+    return (
+        is_all_text
+        and has_numbers
+        and sum(map(cells.is_word, row.cells)) > 1 + sum(map(cells.is_word, below.cells))
+    )
 
 
 def _could_be_data(row: Row, below: Row) -> bool:
@@ -118,6 +122,10 @@ def _numbers_the_periods(row: Row, below: list[Row], choices: Choices) -> bool:
     labels = [other.cells[0] for other in below if _has_condition(other)]
     is_indexed = not row.cells[0] and labels == [str(index) for index in range(len(labels))]
     is_named = bool(_CORNER.search(row.cells[0])) and not re.search(r"\d|\b[A-Z]$", row.cells[0])
+    is_named |= values[-1] > 1 and any(
+        cells.is_word(text) and cells.number(lower) is not None
+        for text, lower in zip(row.cells, below[0].cells, strict=False)
+    )
     is_named |= not row.cells[0] and values[-1] > 1 and all(map(cells.is_word, labels))
     if sum(value > 1 for value in values) > 1 and (is_run or values[-2] > 2 or is_named):
         return True
@@ -188,13 +196,17 @@ def _upright(table: Table, choices: Choices) -> Table:
 
 
 def _is_prose(row: Row, usual: int) -> bool:
-    """A comment, a key such as "0 = control", or a sentence that was split at its spaces."""
-    if row.cells[0].startswith("#") and (_filled(row) == 1 or not re.match(r"#\d|#N/A", row.cells[0])):
-        return True
+    """A key such as "0 = control", or a sentence that was split at its spaces or commas."""
     if "=" in row.cells or all(re.search(r"\w ?=", text) for text in row.cells if text):
         return True
+    # However many words come first, a row with a run of cells in it is part of the design.
+    has_run = any(
+        all(cells.meaning(text) and text for text in pair) and any(map(cells.is_condition, pair))
+        for pair in pairwise(row.cells)
+    )
     words, conditions = sum(map(cells.is_word, row.cells)), sum(map(cells.is_condition, row.cells))
-    return words > max(conditions, 1) and len(row.cells) != usual
+    is_wordy = words > max(conditions, 1) and not any(map(cells.is_misspelt, row.cells))
+    return is_wordy and not has_run and len(row.cells) != usual
 
 
 def _has_condition(row: Row) -> bool:

@@ -39,7 +39,7 @@ def read_table(content: bytes, read_as: Mapping[str, str] | None = None) -> Read
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old (.xls) or password-protected workbook. Save it as xlsx or CSV.")
     is_workbook = content.startswith(b"PK\x03\x04")
-    rows = _sheet(content, choices) if is_workbook else rows_of_text(textfile.decode(content))
+    rows = _sheet(content, choices) if is_workbook else rows_of_text(textfile.decode(content, guess=True))
     return Reading(_design(rows, choices), choices.notes)
 
 
@@ -111,6 +111,7 @@ def _sequences(table: Table, roles: list[str], choices: Choices) -> list[str]:
         )
     if len(periods) > caps.DESIGN_PERIODS:
         raise InputError(TOO_WIDE)
+    periods = _in_time_order(periods, table.names, choices)
     texts = {row.cells[index] for row in table.body for index in periods}
     known = {text: cells.meaning(text) for text in texts}
     if "1" not in known.values():  # Beside C alone, T is more likely "treatment" than "transition".
@@ -125,6 +126,18 @@ def _sequences(table: Table, roles: list[str], choices: Choices) -> list[str]:
                 )
                 known[text] = _CELL_READINGS[choices.ask(question, text, *_CELL_READINGS)]
     return ["".join(known[row.cells[index]] or "X" for index in periods) for row in table.body]
+
+
+def _in_time_order(periods: list[int], names: list[str], choices: Choices) -> list[int]:
+    """The period columns, after asking about headers that are numbered out of order."""
+    matches = [re.fullmatch(r"(\D*)(\d{1,9})", names[index]) for index in periods]
+    numbers = [int(match[2]) for match in matches if match and matches[0] and match[1] == matches[0][1]]
+    if len(set(numbers)) < len(periods) or numbers == sorted(numbers):
+        return periods
+    question = f"The periods are not numbered in order: {', '.join(names[index] for index in periods[:6])}."
+    if choices.ask(question, "order", "by-number", "left-to-right") == "left-to-right":
+        return periods
+    return [index for _, index in sorted(zip(numbers, periods, strict=True))]
 
 
 def _amount(row: Row, index: int, role: str, choices: Choices) -> float:

@@ -1,0 +1,59 @@
+"""The examples in the docs run, and the figures in them are current."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+
+from swapp.cli import main
+from swcore import caps
+from tests import reference
+from validation import agreement, thresholds
+
+DOCS = reference.ROOT / "docs"
+
+
+def text(path):
+    return path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "path", [reference.ROOT / "README.md", DOCS / "guide.md"], ids=lambda path: path.name
+)
+def test_the_examples_run(path, tmp_path, monkeypatch):
+    shutil.copytree(reference.ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_doctest(text(path).replace("```", ""), {}, path.name, None, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert (outcome.failed, outcome.attempted > 0) == (0, True)
+    commands = re.findall(r"^swcore ((?:optimal|plan|check) .*)$", text(path), re.MULTILINE)
+    assert {main(shlex.split(command)) for command in commands} == {0}
+
+
+def test_the_validation_tables_are_current():
+    for section in (agreement.paper(), agreement.peers(), agreement.published(), agreement.searches()):
+        assert section in text(DOCS / "validation.md")
+
+
+def test_the_table_of_thresholds_is_current():
+    assert thresholds.threshold_table() in text(DOCS / "methods.md")
+
+
+def test_the_limits_page_has_every_limit():
+    sizes = [value for name, value in vars(caps).items() if name.isupper() and isinstance(value, int)]
+    stated = re.findall(r"\d[\d,]*\d|\d", text(DOCS / "limits.md"))
+    assert {f"{size:,}" for size in sizes} - set(stated) == {
+        f"{caps.FILE_BYTES:,}",
+        f"{caps.LISTED_SEQUENCES:,}",
+    }
+    assert f"{caps.FILE_BYTES // 2**20} MB" in text(DOCS / "limits.md")
+
+
+@pytest.mark.parametrize(
+    "path", [reference.ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda p: p.name
+)
+def test_links_lead_somewhere(path):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", text(path))
+    assert [target for target in targets if not (path.parent / target).exists()] == []

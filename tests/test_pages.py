@@ -1,0 +1,179 @@
+"""The pages without a browser: every link parameter and widget meets bad values, and every tab draws."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from swapp import paths
+from swapp.fields import FIELDS, in_page_words
+from tests import reference
+
+# For each input: a page that uses it, the other inputs that bring it into use, and a value out of its range.
+COSTS = {"costs": "true"}
+USES = {
+    "rho": ("two_period", {}, 40),
+    "icc_between": ("two_period", {"rho_from": "iccs"}, 5),
+    **dict.fromkeys(
+        ("var_cluster", "var_period", "var_individual"), ("two_period", {"rho_from": "components"}, -1)
+    ),
+    **dict.fromkeys(("rho_low", "rho_high"), ("two_period", {}, 70)),
+    "total": ("two_period", {"round_to": "clusters"}, 10**7),
+    "true_rho": ("simple_designs", {}, 1),
+    "periods": ("multi_period", {}, 61),
+    "decay": ("multi_period", {}, 95),
+    "fineness": ("multi_period", {"tab": "Greedy search"}, 10**6),
+    "trial_periods": ("plan", {}, 25),
+    "m": ("plan", {}, 10**7),
+    **dict.fromkeys(("icc", "cac", "iac", "alpha", "power"), ("plan", {}, 5)),
+    **dict.fromkeys(("difference", "sd", "budget"), ("plan", {}, 0)),
+    **dict.fromkeys(("p0", "p1"), ("plan", {"outcome": "binary"}, 20)),
+    **dict.fromkeys(("rate0", "rate1", "overdispersion"), ("check", {"outcome": "count"}, 0)),
+    **dict.fromkeys(("max_clusters", "max_clusters_per_period", "max_periods_per_cluster"), ("plan", {}, 0)),
+    "transition": ("plan", {}, -1),
+    "time_limit": ("plan", {}, 10**5),
+    "cost_cluster_period": ("plan", COSTS, 0),
+    **{
+        key: ("plan", COSTS, -1) for key in FIELDS if key.startswith("cost_") and key != "cost_cluster_period"
+    },
+    "seed": ("plan", {"tab": "Randomise"}, -1),
+}
+TABS = {
+    "multi_period": ["Greedy search", "Flip map and extra periods", "If ρ is uncertain", "The two forms"],
+    "plan": ["Tidy alternative", "Side by side", "Sensitivity", "Paragraph and report", "Randomise"],
+    "check": ["What matters most", "Side by side", "Sensitivity", "Paragraph and report", "Randomise"],
+}
+
+
+def opened(name, tab=None, **query):
+    app = AppTest.from_file(reference.ROOT / "swapp" / "router.py", default_timeout=60)
+    app.query_params.update({key: str(value) for key, value in query.items()})
+    app.session_state["cluster_names"] = "\n".join(f"School {n}" for n in range(63))
+    app.run()
+    app.switch_page(str(paths.page(name)))
+    return rerun(app, name, tab)
+
+
+def rerun(app, name, tab=None):
+    if tab:
+        app.session_state[f"{name.replace('_', '-')}-tab"] = tab
+    app.run()
+    assert not app.exception
+    return app
+
+
+def words(app):
+    return " ".join(
+        element.value for kind in ("markdown", "warning", "caption", "info") for element in app.get(kind)
+    )
+
+
+def errors(app):
+    return [error.value.replace("\\", "") for error in app.error]
+
+
+def test_every_number_is_in_the_table_above():
+    assert set(USES) == {key for key, field in FIELDS.items() if field.kind in (int, float)}
+
+
+@pytest.mark.parametrize("key", USES)
+def test_a_value_out_of_range_gets_one_sentence_and_stays_in_its_field(key):
+    name, others, bad = USES[key]
+    app = opened(name, **others)
+    assert errors(app) == []
+    app.number_input(key=f"{key}-{app.session_state['versions'].get(key, 0)}").set_value(bad)
+    rerun(app, name, others.get("tab"))
+    assert len(errors(app)) == 1
+    assert app.session_state["inputs"][key] == bad
+    assert errors(opened(name, **others, **{key: bad})) == errors(app)
+
+
+@pytest.mark.parametrize("text", ["nan", "inf", "1e400", "5%", "abc"])
+def test_an_unreadable_link_parameter_is_named_and_its_default_used(text):
+    keys = [key for key, field in FIELDS.items() if field.kind is not str or field.options or key == "design"]
+    app = opened("plan", **dict.fromkeys(keys, text))
+    problems = app.session_state["link_problems"]
+    assert [problem.split()[3] for problem in problems] == keys
+    assert errors(app) == problems[:10]
+    assert "81 cluster-periods" in words(app)
+
+
+@pytest.mark.parametrize(
+    ("name", "query", "message"),
+    [
+        ("multi_period", {"periods": 7.5}, "periods must be a whole number, not 7.5"),
+        ("two_period", {"roh": 0.9}, "Did you mean 'rho'?"),
+        ("plan", {"other_m": "20, many"}, "not 'many'"),
+        ("plan", {"title": "x" * 300}, "at most 200 characters"),
+        (
+            "plan",
+            {"icc": 5},
+            "“Within-period ICC” must be at least 0 and below 1, not 5. For 5%, write 0.05.",
+        ),
+        (
+            "plan",
+            {"before_and_after": "true", "no_gaps": "true"},
+            "lift “Observe every cluster before and after”",
+        ),
+        ("plan", {"max_clusters": 30}, "The most power within them is"),
+        ("check", {"design": "01:5"}, "no period has both"),
+        ("check", {"design": "01:5,011:2"}, "same number of periods"),
+        ("check", {"design": "too-large"}, "upload its allocation file"),
+    ],
+)
+def test_other_mistakes(name, query, message):
+    (error,) = errors(opened(name, **query))
+    assert message in error
+
+
+def test_a_number_too_large_for_a_link_is_not_taken():
+    app = opened("plan")
+    app.number_input(key="sd-0").set_value(1e20)
+    assert "Total SD" in errors(rerun(app, "plan"))[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "query"),
+    [
+        ("multi_period", {"rho": 0, "periods": 2, "rho_low": 0}),
+        ("multi_period", {"rho": 0.9999, "periods": 60}),
+        ("multi_period", {"rho": 0.9, "periods": 4, "decay": 0.95, "round_to": "clusters"}),
+        ("plan", {"icc": 0, "m": 1, "difference": 0.08}),
+        ("plan", {"budget": 60, "distribution": "t", "other_m": "20", "trial_periods": 3}),
+        ("plan", {"m": 100_000, "cac": 1, "outcome": "binary"}),
+        ("check", {"design": "0:1,1:1"}),
+        ("check", {"design": "0101:2500,1010:2500", "max_clusters": 10, "budget": 100}),
+        ("check", {"design": "1XX:0.3,01X:0.2,X01:0.2,XX0:0.3", "costs": "true"}),
+    ],
+)
+def test_every_tab_draws_at_the_legal_extremes(name, query):
+    app = opened(name, **query)
+    for tab in TABS[name]:
+        assert errors(rerun(app, name, tab)) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "query", "phrase"),
+    [
+        ("two_period", {"rho": 0.75}, "dog-leg: 40.0% of clusters"),
+        (
+            "two_period",
+            {"rho": 0.86},
+            "has 8% more variance than the dog-leg. If it is 0.02 above, the dog-leg has 10%",
+        ),
+        ("two_period", {"rho_from": "trial", "m": 200, "icc": 0.05, "cac": 1}, "At ρ = 0.913"),
+        ("two_period", {"rho": 0.75, "round_to": "clusters", "total": 3}, "loses 10.00% in efficiency"),
+        ("two_period", {}, "keeps **83.3% efficiency**"),
+        ("simple_designs", {"rho": 0.875}, "6.7% above the optimum"),
+        ("multi_period", {"rho": 0.8}, "hot-spots, with a scaled variance of 1.18."),
+        ("multi_period", {"periods": 24, "decay": 0.95}, "observed in at most 3 periods"),
+        ("multi_period", {"rho": 0.8, "tab": "Greedy search"}, "The two starts agree"),
+        ("plan", {}, "63 clusters and 81 cluster-periods of 50 participants give 80.1% power"),
+        ("check", {}, "give 80.9% power"),
+        ("validation", {}, "Shiny CRT Calculator"),
+    ],
+)
+def test_what_the_pages_say(name, query, phrase):
+    assert phrase in words(opened(name, **query))
+
+
+def test_messages_name_inputs_as_the_page_does():
+    assert in_page_words("[costs] cluster must be at least 0.") == "“Each cluster” must be at least 0."

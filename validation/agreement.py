@@ -1,0 +1,124 @@
+"""swcore's figures beside those of the paper, other tools and other calculations."""
+
+import json
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import swcore
+from swcore import Design, Model
+from swcore.rounding import apportion
+from swcore.simple import SIMPLE_DESIGNS, cut_offs
+from swcore.two_period import wrong_form_cost
+from validation.markdown import table
+
+_DATA = Path(__file__).parents[1] / "tests" / "data"
+
+
+def paper() -> str:
+    """Every figure in the paper. Where it gives a formula, ours comes from the general solver."""
+    flip, school = swcore.flip_threshold(2) or math.nan, Model(m=50, icc=0.02, cac=0.8)
+    rows: list[list[object]] = [["The flip for two periods", f"√3/2 = {math.sqrt(3) / 2:.4f}", f"{flip:.4f}"]]
+    for rho in (0.1, 0.2, 0.3, 0.7, 0.8, 0.9):
+        ratio, variance = (2 * rho, 4 * (1 + rho) ** 2 * (1 - rho))
+        if rho < flip:
+            ratio, variance = math.sqrt(1 - rho), (1 + math.sqrt(1 - rho)) ** 2
+        result = swcore.optimal_design(2, rho)
+        outer, middle, _ = result.design.allocation.values()
+        rows.append(
+            [
+                f"Figures 1(a) and 2(a), ρ = {rho}: allocation; variance",
+                f"1 : {ratio:.4f} : 1; {variance:.4f}",
+                f"1 : {middle / outer:.4f} : 1; {result.scaled_variance:.4f}",
+            ]
+        )
+    for rho, names, printed in ((0.8, "x, u", "0.500, 0.500"), (0.9, "x, w, z", "0.900, 0.500, -0.400")):
+        top, middle, _ = swcore.coefficients(swcore.optimal_design(2, rho).design, rho).values()
+        ours = ", ".join(f"{weight:.3f}" for weight in (middle[1], *top) if weight)
+        rows.append([f"Coefficients {names} at ρ = {rho}", printed, ours])
+    forms = " then ".join(str(swcore.greedy_search(5, rho).form) for rho in (0.5, 0.9))
+    rows += [
+        ["Figure 1(b): five periods, low then high ρ", "staircase then hot-spots", forms],
+        ["Figure 2(b): cut-offs", "0.5, 0.875", ", ".join(f"{cut:.4g}" for cut in cut_offs())],
+        ["Wrong form, ρ over-estimated by 0.02", "8%", f"{wrong_form_cost(flip - 0.02):.1%}"],
+        ["Wrong form, ρ under-estimated by 0.02", "10%", f"{wrong_form_cost(flip + 0.02):.1%}"],
+        ["School example: ρ", "0.4040", f"{school.rho:.4f}"],
+    ]
+    for name, printed in (("Dog-leg 1:1:1", "63; 84; 4,200"), ("Before-after", "88; 176; 8,800")):
+        design = apportion(SIMPLE_DESIGNS[name], swcore.clusters_needed(SIMPLE_DESIGNS[name], school, 0.11))
+        ours = f"{design.clusters}; {design.cluster_periods}; {design.cluster_periods * school.m:,}"
+        rows.append([f"{name}: schools; visits; children", printed, ours])
+    return table(["Figure", "The paper", "Ours"], rows)
+
+
+def peers() -> str:
+    """Agreement with three R tools on random designs."""
+    cases, rows = _load("peers.json"), []
+    for tool, key in (
+        ("Shiny CRT Calculator (Hemming, Kasza and others)", "variance_shiny_crt"),
+        ("SteppedPower 0.3.5 (Mildenberger, Marini)", "power_steppedpower"),
+        ("swCRTdesign 4.0 (Hughes and others)", "power_swcrtdesign"),
+    ):
+        quantity = key.split("_")[0]
+        pairs = [(_calculated(quantity, case), case[key]) for case in cases if case[key] is not None]
+        rows.append([tool, quantity, len(pairs), _largest_difference(pairs)])
+    return table(["Tool", "Compared", "Designs", "Largest relative difference"], rows)
+
+
+def published() -> str:
+    """Powers that others have printed."""
+    rows = [
+        [
+            f"[{case['source'].split(';')[0]}]({case['url']})",
+            case["printed_power"],
+            f"{_calculated('power', case):.{len(str(case['printed_power'])) - 2}f}",
+        ]
+        for case in _load("published.json")
+    ]
+    return table(["Source", "Printed power", "Ours"], rows)
+
+
+def searches() -> str:
+    """Optima, thresholds and least costs from a separate implementation."""
+    expected = _load("optima.json")
+    compared = {
+        "Least scaled variance, 3 to 50 periods (given to 7 decimals)": [
+            (swcore.optimal_design(c["periods"], c["rho"], c["decay"]).scaled_variance, c["scaled_variance"])
+            for c in expected["optima"]
+        ],
+        "Flip threshold (given to 4 or 6 decimals)": [
+            (swcore.flip_threshold(c["periods"], c["decay"]), c["rho"]) for c in expected["thresholds"]
+        ],
+        "Robust efficiency (given to 4 decimals)": [
+            (
+                swcore.robust_design(c["periods"], c["rho_low"], c["rho_high"]).worst_efficiency,
+                c["worst_efficiency"],
+            )
+            for c in expected["robust"]
+        ],
+        "Least cost in whole clusters": [
+            (swcore.plan(swcore.Scenario.from_dict(c["scenario"]), 120).cost, c["least_cost"])
+            for c in _load("plans.json")
+            if c["least_cost"]
+        ],
+    }
+    rows = [[name, len(pairs), _largest_difference(pairs)] for name, pairs in compared.items()]
+    return table(["Quantity", "Cases", "Largest relative difference"], rows)
+
+
+def _calculated(quantity: str, case: dict[str, Any]) -> float:
+    design, model = Design(case["design"]), Model(**case["model"])
+    if quantity == "variance":
+        return swcore.variance(design, model)
+    return swcore.power(design, model, case["effect"], case["alpha"])
+
+
+def _largest_difference(pairs: Iterable[tuple[Any, float]]) -> str:
+    # Below 1e-10 the figure would only show which processor did the arithmetic.
+    largest = max(abs(ours / theirs - 1) for ours, theirs in pairs)
+    return "none" if largest == 0 else f"under 1e{max(math.ceil(math.log10(largest)), -10)}"
+
+
+def _load(name: str) -> Any:
+    return json.loads((_DATA / name).read_text(encoding="utf-8"))
