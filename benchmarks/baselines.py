@@ -40,9 +40,7 @@ def one_cone_programme(periods: int, rho: float) -> float:
     sequences, corr = one_way(periods, periods), correlation(periods, rho)
     shares = cone.best_shares(gls.Kernel(sequences, corr))[0]
     rows = np.flatnonzero(shares > 1e-9)
-    return gls.scaled_variance_under(
-        in_shares(dict(zip(sequences.names(rows), shares[rows], strict=True))), corr
-    )
+    return gls.scaled_variance_under(in_shares(dict(zip(sequences.names(rows), shares[rows], strict=True))), corr)
 
 
 def cutting_planes(scenario: Scenario) -> float:
@@ -54,9 +52,7 @@ def cutting_planes(scenario: Scenario) -> float:
     cuts = [problem.kernel.quadratics(np.full(periods, -0.5))]
     while True:
         rows = [LinearConstraint(matrix, ub=bounds), LinearConstraint(np.array(cuts), lb=needed)]
-        result = milp(
-            problem.costs, constraints=rows, integrality=1, bounds=Bounds(0), options={"mip_rel_gap": 0}
-        )
+        result = milp(problem.costs, constraints=rows, integrality=1, bounds=Bounds(0), options={"mip_rel_gap": 0})
         fit = problem.kernel.fit(np.round(result.x))
         if fit.precision >= needed * (1 - 1e-9):
             return float(result.fun)

@@ -58,12 +58,8 @@ def ten_tabs(browser: Browser, url: str, server: psutil.Process) -> None:
     busy = rounds(tabs, 5)
     expect(planner.get_by_text("Searching for up to")).to_be_visible()
     assert "rho=" not in planner.url
-    for name, before, during in zip(
-        ("One tab answers", "Nine tabs at once all answer"), quiet, busy, strict=True
-    ):
-        print(
-            f"{name} in {during:.2f} s beside a long plan and {before:.2f} s without: {during / before:.1f} times"
-        )
+    for name, before, during in zip(("One tab answers", "Nine tabs at once all answer"), quiet, busy, strict=True):
+        print(f"{name} in {during:.2f} s beside a long plan and {before:.2f} s without: {during / before:.1f} times")
     print(f"No tab failed or saw another's inputs. Server memory: {server.memory_info().rss / 2**20:.0f} MB")
     planner.get_by_role("button", name="Stop here").click()
     for tab in (*tabs, planner):
@@ -78,9 +74,7 @@ def memory(browser: Browser, url: str, server: psutil.Process) -> None:
         wait_for(optimum, f"ρ = {rho},")
         wait_for(plan, f"of {100 + change} participants")
         if change % 50 == 0:
-            print(
-                f"After {2 * change:,} input changes: {server.memory_info().rss / 2**20:.0f} MB", flush=True
-            )
+            print(f"After {2 * change:,} input changes: {server.memory_info().rss / 2**20:.0f} MB", flush=True)
 
 
 if __name__ == "__main__":

@@ -14,8 +14,7 @@ from swcore.planning.planner import watched_plan
 from swcore.scenario import revised
 
 EXAMPLES = {
-    path.stem: swcore.Scenario.load(path)
-    for path in sorted((Path(__file__).parents[1] / "examples").glob("*.toml"))
+    path.stem: swcore.Scenario.load(path) for path in sorted((Path(__file__).parents[1] / "examples").glob("*.toml"))
 }
 
 
@@ -36,9 +35,7 @@ def by_periods() -> None:
 
 def ten_seconds(name: str, periods: int) -> str:
     scenario, start, seen = revised(EXAMPLES[name], trial={"periods": periods}), time.perf_counter(), []
-    plan = watched_plan(
-        scenario, 10, lambda best: seen.append((time.perf_counter() - start, best.cost)), lambda: False
-    )
+    plan = watched_plan(scenario, 10, lambda best: seen.append((time.perf_counter() - start, best.cost)), lambda: False)
     seconds = time.perf_counter() - start
     gap = "proven" if plan.proven else f"{1 - plan.lower_bound / plan.cost:.1%}"
     return f"{seen[0][0]:.2f}\t{seen[0][1] / plan.lower_bound - 1:.1%}\t{seconds:.2f}\t{gap}\t{peak_megabytes():.0f}"

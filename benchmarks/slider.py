@@ -31,7 +31,8 @@ _WATCH = """() => {
   const before = charts().map(drawn);
   window.redraw = new Promise(resolve => document.addEventListener('pointerup', () => {
     const start = performance.now();
-    const poll = () => charts().length === 2 && charts().every((chart, at) => drawn(chart) && drawn(chart) !== before[at])
+    const isNew = (chart, at) => drawn(chart) && drawn(chart) !== before[at];
+    const poll = () => charts().length === 2 && charts().every(isNew)
       || performance.now() - start > 30000 ? resolve(performance.now() - start) : requestAnimationFrame(poll);
     poll();
   }, {once: true, capture: true}));
@@ -78,9 +79,7 @@ def main() -> None:
         for path in PAGES:
             page = opened(browser, f"{url}/{path}")
             baseline, own = median_redraws([bare_page, page])
-            print(
-                f"/{path}: {own:.0f} ms against {baseline:.0f} ms, {own / baseline:.2f} times the bare page"
-            )
+            print(f"/{path}: {own:.0f} ms against {baseline:.0f} ms, {own / baseline:.2f} times the bare page")
             page.close()
         print(f"Server memory: {psutil.Process(server.pid).memory_info().rss / 2**20:.0f} MB")
         first_design(opened(browser, f"{url}/plan?max_clusters=60&difference=0.2"))

@@ -50,6 +50,7 @@ with verdict:
         f"detects a difference of {formats.figure(result.detectable_difference)}. The trial in the sidebar has "
         f"ρ = {formats.rho(rho)}."
     )
+    st.caption(statements.assumptions(scenario))
     opened, chosen_for = st.session_state.get("chosen_for", (None, None))
     if opened == state.get("design") and chosen_for is not None and abs(chosen_for - rho) > 0.005:
         st.info(

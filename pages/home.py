@@ -12,14 +12,13 @@ wedge = swcore.Design(dict.fromkeys(families.stepped_wedge(periods), 1 / (period
 designs = {"Classic stepped wedge": wedge, "Optimal design": swcore.optimal_design(periods, rho).design}
 display.answer(
     f"The best designs leave most cluster-periods empty. With {periods} periods and a correlation of {rho} between "
-    f"them, the optimal one-way design matches a classic stepped wedge with {formats.percent(swcore.efficiency(wedge, rho))} of the data."
+    f"them, the optimal one-way design matches a classic stepped wedge with "
+    f"{formats.percent(swcore.efficiency(wedge, rho))} of the data."
 )
 left, right = st.columns(2, gap="large")
 with left:
     display.chart(plots.schematic(designs), "wedge-and-optimum", "A stepped wedge beside the optimal design")
-    st.caption(
-        "Columns are periods, rows are clusters, and empty cells have no data. Both collect the same amount."
-    )
+    st.caption("Columns are periods, rows are clusters, and empty cells have no data. Both collect the same amount.")
 with right, st.container(key="guide"):
     for page, label, text in (
         (

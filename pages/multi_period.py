@@ -26,9 +26,7 @@ with left:
     if rounding:
         st.caption(rounding)
 with right:
-    curves = paper.variance_by_form(
-        periods, decay, cached.flip_threshold(periods, decay), rho, result.scaled_variance
-    )
+    curves = paper.variance_by_form(periods, decay, cached.flip_threshold(periods, decay), rho, result.scaled_variance)
     display.chart(curves, "variance-against-rho", "The variance of both forms against ρ")
     st.caption(flip.summary(periods, rho, decay))
 
@@ -50,9 +48,7 @@ if uncertain.open:
         robust.show(periods, decay)
 if conjecture.open:
     with conjecture:
-        display.chart(
-            paper.strip_figure(5), "five-period-forms", "The optimal five-period design at four values of ρ"
-        )
+        display.chart(paper.strip_figure(5), "five-period-forms", "The optimal five-period design at four values of ρ")
         st.caption(
             "The paper's conjecture, as in its Figure 1(b). Above the flip, the clusters that never switch are "
             "observed in both the first and the last period. Those corner cells are the hot-spots."

@@ -23,6 +23,7 @@ if not is_final:
 
 display.answer(statements.answer(plan))
 display.guarantee(statements.plan_guarantee(plan))
+st.caption(statements.assumptions(scenario))
 others = comparison.alternatives(plan)
 left, right = st.columns([9, 11], gap="medium")
 with left:

@@ -27,9 +27,7 @@ with left:
     display.chart(side_by_side(designs, 340), "simple-designs", "The three simple designs and the optimum")
     st.caption("Each design has the same shaded area, so the same amount of data.")
 with right:
-    display.chart(
-        paper.simple_variances(rho, optimum.scaled_variance), "simple-variances", "Their variances against ρ"
-    )
+    display.chart(paper.simple_variances(rho, optimum.scaled_variance), "simple-variances", "Their variances against ρ")
     low, high = map(formats.rho, cut_offs())
     st.caption(
         f"Pick 1:1:1 below ρ = {low}, 2:1:2 up to {high}, and before-after above. This is the paper's Figure 2(b)."
@@ -42,8 +40,8 @@ with left, display.errors_shown():
     with st.container(width=200):
         true_rho = checked_rho(widgets.field("true_rho"), "The true ρ")
     st.markdown(
-        f"If you pick for ρ = {formats.rho(rho)} and it is really {formats.rho(true_rho)}, the {pick.lower()} design has "
-        f"**{formats.percent(extra_variance(designs[pick], true_rho))} more variance** than the optimum for the true ρ."
+        f"If you pick for ρ = {formats.rho(rho)} and it is really {formats.rho(true_rho)}, the {pick.lower()} design "
+        f"has **{formats.percent(extra_variance(designs[pick], true_rho))} more variance** than the optimum for the true ρ."
     )
     rows = [
         (name, *(formats.percent(extra_variance(design, each)) for each in (rho, true_rho)))

@@ -58,9 +58,7 @@ if result.tied_design:
 
 display.section("How the design changes with ρ")
 display.chart(paper.strip_figure(2), "designs-by-rho", "The optimal design at six values of ρ")
-st.caption(
-    "Each design has the same shaded area, so the same amount of data. This is the paper's Figure 1(a)."
-)
+st.caption("Each design has the same shaded area, so the same amount of data. This is the paper's Figure 1(a).")
 downloads.picker(paper.two_period_strip(), "design-by-rho")
 
 display.section("If ρ is uncertain")

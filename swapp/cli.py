@@ -109,9 +109,7 @@ def _check_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _output_arguments(parser: argparse.ArgumentParser, report: bool) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
-    parser.add_argument(
-        "--csv", metavar="FILE", help="save the allocation (as a workbook if FILE ends in .xlsx)"
-    )
+    parser.add_argument("--csv", metavar="FILE", help="save the allocation (as a workbook if FILE ends in .xlsx)")
     if report:
         parser.add_argument("--report", metavar="FILE", help="save a one-file HTML report")
 

@@ -40,9 +40,7 @@ def plan(arguments: Namespace) -> None:
     """The cheapest trial."""
     _protect(arguments, arguments.scenario)
     result = swcore.plan(swcore.Scenario.load(arguments.scenario), arguments.time_limit)
-    facts = _attributes(
-        result, "m", "cost", "power", "lower_bound", "proven", "power_bound", "scope", "complete"
-    )
+    facts = _attributes(result, "m", "cost", "power", "lower_bound", "proven", "power_bound", "scope", "complete")
     _deliver_trial(arguments, result, facts, [statements.plan_guarantee(result)])
 
 
@@ -54,9 +52,7 @@ def check(arguments: Namespace) -> None:
     if bad := [setting for setting in arguments.read_as if "=" not in setting]:
         raise InputError(f"--read-as must look like 2=no-data, not {bad[0]!r}.")
     _protect(arguments, arguments.design, arguments.scenario)
-    design = swcore.read_design(
-        arguments.design, dict(setting.rsplit("=", 1) for setting in arguments.read_as)
-    )
+    design = swcore.read_design(arguments.design, dict(setting.rsplit("=", 1) for setting in arguments.read_as))
     if arguments.clusters is not None:
         design = apportion(design, arguments.clusters)
     if arguments.scenario is None:

@@ -15,9 +15,7 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _WORKBOOK_CELLS = 25_000
 
 
-def buttons(
-    design: Design, name: str, *, rho: float | None = None, m: int | None = None, check: bool = True
-) -> None:
+def buttons(design: Design, name: str, *, rho: float | None = None, m: int | None = None, check: bool = True) -> None:
     """Downloads and the way to Check. `rho` or `m` is what the design was chosen for."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.download_button(
@@ -41,9 +39,7 @@ def buttons(
             _open_in_check(design, rho, m)
 
 
-def picker(
-    designs: Mapping[str, Design], name: str, first: str | None = None, rho: float | None = None
-) -> None:
+def picker(designs: Mapping[str, Design], name: str, first: str | None = None, rho: float | None = None) -> None:
     """The buttons for whichever of several designs in shares is picked, rounded as the page asks."""
     names = list(designs)
     with st.container(horizontal=True, vertical_alignment="bottom"):

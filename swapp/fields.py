@@ -76,15 +76,9 @@ _CORRELATION = {
         "For two people in one cluster in different periods. Often 0.005 to 0.08.",
         0.001,
     ),
-    "var_cluster": Field(
-        float, 0.016, "Cluster variance", "σ²ᵤ. Often 1% to 10% of the total variance.", 0.001
-    ),
-    "var_period": Field(
-        float, 0.004, "Cluster-period variance", "σ²ᵥ. Usually below the cluster variance.", 0.001
-    ),
-    "var_individual": Field(
-        float, 0.98, "Individual variance", "σ²ₑ. Usually over 90% of the total variance.", 0.01
-    ),
+    "var_cluster": Field(float, 0.016, "Cluster variance", "σ²ᵤ. Often 1% to 10% of the total variance.", 0.001),
+    "var_period": Field(float, 0.004, "Cluster-period variance", "σ²ᵥ. Usually below the cluster variance.", 0.001),
+    "var_individual": Field(float, 0.98, "Individual variance", "σ²ₑ. Usually over 90% of the total variance.", 0.01),
 }
 
 _SEARCHES = {
@@ -97,12 +91,8 @@ _SEARCHES = {
         "0.9 to 0.99 is typical otherwise. It cannot be below ρ.",
         0.01,
     ),
-    "rho_low": Field(
-        float, 0.7, "Lowest plausible ρ", "From the lowest ICC and CAC that you would believe.", 0.01
-    ),
-    "rho_high": Field(
-        float, 0.95, "Highest plausible ρ", "From the highest ICC and CAC that you would believe.", 0.01
-    ),
+    "rho_low": Field(float, 0.7, "Lowest plausible ρ", "From the lowest ICC and CAC that you would believe.", 0.01),
+    "rho_high": Field(float, 0.95, "Highest plausible ρ", "From the highest ICC and CAC that you would believe.", 0.01),
     "true_rho": Field(
         float, 0.7, "True ρ", "What ρ might turn out to be. Try 0.1 or 0.2 either side of your guess.", 0.01
     ),
@@ -148,9 +138,7 @@ _TRIAL = {
         "Binary and count outcomes use the usual normal approximations.",
         {"continuous": "Continuous", "binary": "Binary", "count": "Count"},
     ),
-    "difference": Field(
-        float, 0.11, "Difference in means", "The effect to detect. Often 0.1 to 0.5 SD.", 0.01
-    ),
+    "difference": Field(float, 0.11, "Difference in means", "The effect to detect. Often 0.1 to 0.5 SD.", 0.01),
     "sd": Field(
         float,
         1.0,
@@ -161,9 +149,7 @@ _TRIAL = {
     "p0": Field(float, 0.2, "Risk under control", "A proportion: 0.2 for 20%.", 0.01),
     "p1": Field(float, 0.15, "Risk under intervention", "A proportion: 0.15 for 15%.", 0.01),
     "rate0": Field(float, 1.0, "Rate under control", "Events per participant in a period, such as 1.", 0.1),
-    "rate1": Field(
-        float, 0.85, "Rate under intervention", "Events per participant in a period, such as 0.85.", 0.1
-    ),
+    "rate1": Field(float, 0.85, "Rate under intervention", "Events per participant in a period, such as 0.85.", 0.1),
     "overdispersion": Field(
         float, 1.0, "Overdispersion", "The variance over the mean: 1 for Poisson, often up to 3.", 0.1
     ),
@@ -182,37 +168,25 @@ _TRIAL = {
         5,
     ),
     "design": Field(str, "1X:21,01:21,X0:21", "Design"),
-    "seed": Field(
-        int, None, "Seed", "Any whole number, such as today's date, chosen before you see the list."
-    ),
+    "seed": Field(int, None, "Seed", "Any whole number, such as today's date, chosen before you see the list."),
 }
 
 _COSTS = {
-    "costs": Field(
-        bool, False, "Use my own costs", "Otherwise each cluster-period costs 1, as in the paper."
-    ),
+    "costs": Field(bool, False, "Use my own costs", "Otherwise each cluster-period costs 1, as in the paper."),
     "cost_cluster": _cost("Each cluster", "Recruiting and setting up a cluster, such as 2,500."),
-    "cost_cluster_period": _cost(
-        "Each cluster-period", "Collecting data from a cluster once, such as 400.", 1.0
-    ),
-    "cost_participant_control": _cost(
-        "Each measurement, control", "One participant measured once, such as 80."
-    ),
+    "cost_cluster_period": _cost("Each cluster-period", "Collecting data from a cluster once, such as 400.", 1.0),
+    "cost_participant_control": _cost("Each measurement, control", "One participant measured once, such as 80."),
     "cost_participant_intervention": _cost(
         "Each measurement, intervention", "One participant measured once, such as 140."
     ),
-    "cost_restart_control": _cost(
-        "Each restart, control", "Resuming after a pause between control periods; often 0."
-    ),
+    "cost_restart_control": _cost("Each restart, control", "Resuming after a pause between control periods; often 0."),
     "cost_restart_intervention": _cost(
         "Each restart, intervention", "Resuming after a pause between intervention periods, such as 230."
     ),
 }
 
 _LIMITS = {
-    "budget": Field(
-        float, None, "Budget", "Set this to find the most power for the money, not the least cost.", 1000
-    ),
+    "budget": Field(float, None, "Budget", "Set this to find the most power for the money, not the least cost.", 1000),
     "max_clusters": Field(int, None, "Most clusters", "How many you could recruit, such as 40."),
     "max_clusters_per_period": Field(
         int, None, "Most clusters observed in a period", "What your field team can cover, such as 10."

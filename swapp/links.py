@@ -15,9 +15,7 @@ LONGEST_DESIGN = 4000
 def to_query(values: Mapping[str, Any]) -> dict[str, str]:
     """The inputs that differ from their defaults, as text."""
     query = {
-        key: str(value).lower()
-        if isinstance(value, bool)
-        else str(value).removesuffix(".0" * isinstance(value, float))
+        key: str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0" * isinstance(value, float))
         for key, value in values.items()
         if value != FIELDS[key].default
     }
@@ -83,8 +81,7 @@ def parse_design(text: str) -> Design:
     rows = [row.partition(":") for row in text.split(",")]
     try:
         return from_rows(
-            (sequence, checks.number("A count", number_in("A count", count), at_least=0))
-            for sequence, _, count in rows
+            (sequence, checks.number("A count", number_in("A count", count), at_least=0)) for sequence, _, count in rows
         )
     except InputError as error:
         raise InputError(f"design must look like 1X:21,01:21,X0:21. {error}") from None

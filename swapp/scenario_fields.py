@@ -25,14 +25,10 @@ def sizes(values: Mapping[str, Any]) -> list[float]:
 def scenario_of(values: Mapping[str, Any]) -> Scenario:
     """The scenario that the inputs describe."""
     m = sizes(values)
-    data: dict[str, Any] = {
-        table: {key: values[key] for key in keys} for table, keys in _PLAIN_TABLES.items()
-    }
+    data: dict[str, Any] = {table: {key: values[key] for key in keys} for table, keys in _PLAIN_TABLES.items()}
     data["title"] = values["title"]
     data["trial"] = {"periods": values["trial_periods"], "m": m if len(m) > 1 else m[0]}
-    data["outcome"] = {"type": values["outcome"]} | {
-        key: values[key] for key in OUTCOME_KEYS[values["outcome"]]
-    }
+    data["outcome"] = {"type": values["outcome"]} | {key: values[key] for key in OUTCOME_KEYS[values["outcome"]]}
     if values["costs"]:
         data["costs"] = {kind: values[f"cost_{kind}"] for kind in KINDS}
     return Scenario.from_dict(data)

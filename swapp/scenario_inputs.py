@@ -72,9 +72,7 @@ def _save_and_load() -> None:
         disabled=not text,
     )
     key = state.widget_key("scenario_file")
-    st.file_uploader(
-        "Load a scenario", key=key, on_change=_load, args=(key,), help="A .toml file saved here."
-    )
+    st.file_uploader("Load a scenario", key=key, on_change=_load, args=(key,), help="A .toml file saved here.")
     if problem := st.session_state.pop("load_problem", None):
         st.error(display.plain(f"Not loaded, so your inputs are unchanged. {problem}"))
     st.caption("The page's address also holds every input: copy it to share or keep them.")

@@ -16,9 +16,7 @@ def field(key: str, label: str | None = None, **also_set: Any) -> Any:
     def changed() -> None:
         new = st.session_state[widget]
         if isinstance(new, int | float) and not abs(new) < 1e15:
-            st.session_state.link_problems = [
-                f"{spec.label} cannot be as large as {new:.3g}, and is unchanged."
-            ]
+            st.session_state.link_problems = [f"{spec.label} cannot be as large as {new:.3g}, and is unchanged."]
             state.renew(key)
             return
         state.record(key, new)

@@ -26,8 +26,7 @@ class Design:
     def __init__(self, allocation: Mapping[str, float]) -> None:
         if not isinstance(allocation, Mapping):
             raise InputError(
-                f"A design must map sequences to clusters, like {{'01': 5, '00': 5}}, "
-                f"not {checks.shown(allocation)}."
+                f"A design must map sequences to clusters, like {{'01': 5, '00': 5}}, not {checks.shown(allocation)}."
             )
         if len(allocation) > caps.DESIGN_ROWS:
             raise InputError(f"A design may have {caps.DESIGN_ROWS:,} sequences, not {len(allocation):,}.")

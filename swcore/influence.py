@@ -113,9 +113,7 @@ class Influence:
                 elif cell == "X" and usable(new := edited(period, other)):
                     yield _Move(f"Also observe {where}, under {name}", sequence, new, precisions[period])
                 elif cell not in (other, "X") and is_one_way(new := edited(period, other)):
-                    yield _Move(
-                        f"Put {where} under {name}", sequence, new, self._replacing(sequence, [new])[0]
-                    )
+                    yield _Move(f"Put {where} under {name}", sequence, new, self._replacing(sequence, [new])[0])
 
     def _replacing(self, old: str | None, news: list[str | None]) -> Floats:
         def information(sequence: str | None) -> Floats | float:

@@ -71,9 +71,7 @@ def correlation(periods: int, rho: float, decay: float = 1.0) -> Floats:
     """The paper's correlation matrix, extended: ρ·decay^(d−1) for means d periods apart."""
     rho, decay = checked_rho(rho), checked_decay(decay)
     if rho > decay:
-        raise InputError(
-            f"decay must be at least rho ({rho:g}), not {decay:g}: no cluster's means correlate that way."
-        )
+        raise InputError(f"decay must be at least rho ({rho:g}), not {decay:g}: no cluster's means correlate that way.")
     lags = _lags(periods)
     return np.where(lags == 0, 1.0, rho * decay ** np.maximum(lags - 1, 0))
 
@@ -100,9 +98,7 @@ def rho_from_iccs(m: float, within: float, between: float) -> float:
     within = checks.number("The within-period ICC", within, at_least=0, below=1)
     between = checks.number("The between-period ICC", between, at_least=0, below=1)
     if between > within:
-        raise InputError(
-            f"The between-period ICC must be at most the within-period ICC ({within:g}), not {between:g}."
-        )
+        raise InputError(f"The between-period ICC must be at most the within-period ICC ({within:g}), not {between:g}.")
     return Model(m=m, icc=within, cac=between / within if within else 1.0).rho
 
 

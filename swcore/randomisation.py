@@ -28,14 +28,10 @@ def randomise(design: Design, names: Iterable[str], seed: int) -> pd.DataFrame:
         raise InputError("Randomising needs whole clusters, and this design is in shares. Round it first.")
     clusters = _checked_names(names)
     if len(clusters) != design.clusters:
-        raise InputError(
-            f"The design has {design.clusters:,} clusters, but there are {len(clusters):,} names."
-        )
+        raise InputError(f"The design has {design.clusters:,} clusters, but there are {len(clusters):,} names.")
     rows = design.to_frame()
     table = rows.loc[rows.index.repeat(rows["clusters"])].drop(columns=["share", "clusters"])
-    table.insert(
-        0, "cluster", sorted(clusters, key=lambda name: hashlib.sha256(f"{seed}:{name}".encode()).digest())
-    )
+    table.insert(0, "cluster", sorted(clusters, key=lambda name: hashlib.sha256(f"{seed}:{name}".encode()).digest()))
     return table.assign(seed=seed).reset_index(drop=True)
 
 

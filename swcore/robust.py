@@ -45,8 +45,7 @@ class RobustDesign:
             families.HOT_SPOTS: best_in_family(families.HOT_SPOTS, periods, self.rho_high, self.decay),
         }
         return pd.DataFrame(
-            {"rho": rho}
-            | {name: least / gls.scaled_variance(each, rho, self.decay) for name, each in designs.items()}
+            {"rho": rho} | {name: least / gls.scaled_variance(each, rho, self.decay) for name, each in designs.items()}
             for rho, least in self._least_variances
         )
 

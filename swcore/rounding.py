@@ -52,7 +52,5 @@ def apportion(design: Design, clusters: int | None = None, cluster_periods: int 
     while (fits := sizes <= total - counts @ sizes).any():
         counts[np.argmax(np.where(fits, ideal - counts, -np.inf))] += 1
     if not gls.has_contrast(sequences.take(counts > 0)):
-        raise InputError(
-            f"{name} = {total} is too few for this design: after rounding, no period has both conditions."
-        )
+        raise InputError(f"{name} = {total} is too few for this design: after rounding, no period has both conditions.")
     return Design(dict(zip(design.allocation, counts.tolist(), strict=True)))

@@ -17,9 +17,7 @@ from swcore.model import Model
 DISTRIBUTIONS = ("normal", "t")
 
 
-def power(
-    design: Design, model: Model, effect: float, alpha: float = 0.05, distribution: str = "normal"
-) -> float:
+def power(design: Design, model: Model, effect: float, alpha: float = 0.05, distribution: str = "normal") -> float:
     """The power of a two-sided test of the effect, counting both tails.
 
     With distribution="t" the statistic is noncentral t on clusters − 2 degrees of freedom.
@@ -79,9 +77,7 @@ def clusters_needed(
 
     blocks = first_true(suffices, caps.CLUSTERS // block)
     if blocks is None:
-        raise InputError(
-            f"An effect of {effect:g} needs more than {caps.CLUSTERS:,} clusters in this design."
-        )
+        raise InputError(f"An effect of {effect:g} needs more than {caps.CLUSTERS:,} clusters in this design.")
     return blocks * block
 
 

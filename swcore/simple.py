@@ -24,8 +24,7 @@ def cut_offs() -> tuple[float, ...]:
         return scaled_variance(first, rho) - scaled_variance(second, rho)
 
     return tuple(
-        float(brentq(difference, 0, 0.999, args=pair, xtol=1e-14))
-        for pair in pairwise(SIMPLE_DESIGNS.values())
+        float(brentq(difference, 0, 0.999, args=pair, xtol=1e-14)) for pair in pairwise(SIMPLE_DESIGNS.values())
     )
 
 

@@ -1,10 +1,11 @@
 """Results in plain sentences, shared by the pages, the report and the commands."""
 
-from swcore import formats, influence, limits
+from swcore import checks, formats, influence, limits
 from swcore.design import Design
 from swcore.families import HOT_SPOTS, STAIRCASE
 from swcore.optimal import Optimum
 from swcore.planning.planner import Plan
+from swcore.scenario import Scenario
 from swcore.sequences import EVERY_SEQUENCE
 from swcore.trial import Trial
 
@@ -60,7 +61,9 @@ def plan_guarantee(plan: Plan) -> str:
     if plan.power_bound is not None and plan.proven:
         return f"Proven: {designs}{within} has more power.{beyond}"
     if plan.power_bound is not None:
-        return f"The most powerful found, not proven best: {designs}{within} exceeds {plan.power_bound:.2%} power.{beyond}"
+        return (
+            f"The most powerful found, not proven best: {designs}{within} exceeds {plan.power_bound:.2%} power.{beyond}"
+        )
     if plan.proven:
         return f"Proven: {designs}{within} reaches {wanted} power for less.{beyond}"
     return (
@@ -73,13 +76,27 @@ def plan_guarantee(plan: Plan) -> str:
 def broken_limits(trial: Trial) -> str:
     """The limits that a trial breaks, in words."""
     words = limits.in_force(trial.scenario.limits)
-    return "; ".join(words[key] for key in trial.broken_limits)
+    return checks.listed(f"“{words[key]}”" for key in trial.broken_limits) if trial.broken_limits else ""
+
+
+def assumptions(scenario: Scenario) -> str:
+    """The settings that are easiest to overlook, in one line."""
+    assumed, test = scenario.correlation, scenario.test
+    parts = [
+        f"a two-sided {formats.target(test.alpha)} {test.distribution} test",
+        f"a closed cohort (IAC {assumed.iac:g})" if assumed.iac else "new participants each period",
+        f"{'decaying' if assumed.structure == 'decay' else 'constant'} correlation",
+    ]
+    rules = limits.in_force(scenario.limits).values()
+    return f"Assumes {checks.listed(parts)}." + (f" Limits: {'; '.join(rules)}." if rules else "")
 
 
 def cautions(trial: Trial) -> list[str]:
     """Reasons to doubt the power."""
     found = []
     clusters, test = trial.design.clusters, trial.scenario.test
+    if trial.power < test.power:
+        found.append(f"The power is below the target of {formats.target(test.power)}.")
     if test.distribution == "normal" and clusters < FEW_CLUSTERS:
         found.append(
             f"With only {formats.count(clusters, 'cluster')}, the normal approximation overstates power and an "
@@ -117,4 +134,7 @@ def two_period_shares(design: Design) -> str:
     else:
         top, bottom = "have the intervention throughout", "stay in control"
     share = formats.percent(outer)
-    return f"{share} of clusters {top}, {formats.percent(middle)} are seen before and after switching, and {share} {bottom}"
+    return (
+        f"{share} of clusters {top}, {formats.percent(middle)} are seen before and after switching, "
+        f"and {share} {bottom}"
+    )

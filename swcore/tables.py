@@ -16,9 +16,7 @@ def allocation(design: Design) -> pd.DataFrame:
     table = pd.DataFrame(
         {
             "Sequence": [str(row) for row in range(1, len(design.allocation) + 1)],
-            "Periods": [
-                (" " if design.periods <= 12 else "").join(sequence) for sequence in design.allocation
-            ],
+            "Periods": [(" " if design.periods <= 12 else "").join(sequence) for sequence in design.allocation],
             "Share": map(formats.percent, shares(design).values()),
         }
     )
@@ -29,9 +27,7 @@ def allocation(design: Design) -> pd.DataFrame:
 
 def cost_by_kind(trial: Trial) -> pd.DataFrame:
     """A row for each kind of cost, and the total."""
-    rows = [
-        [item, *map(formats.amount, numbers)] for item, *numbers in trial.cost_table().itertuples(index=False)
-    ]
+    rows = [[item, *map(formats.amount, numbers)] for item, *numbers in trial.cost_table().itertuples(index=False)]
     total = ["Total", "", "", formats.amount(trial.cost)]
     return pd.DataFrame([*rows, total], columns=["Item", "Number", "Each", "Cost"])
 
@@ -65,19 +61,18 @@ def comparison_notes(trial: Trial, others: Mapping[str, Trial]) -> list[str]:
     scenario = trial.scenario
     aim = "the budget" if scenario.limits.budget else f"{formats.target(scenario.test.power)} power"
     broken = [
-        f"{name}: {statements.broken_limits(other)}." for name, other in others.items() if other.broken_limits
+        f"{_MARK.strip()} {name} breaks {statements.broken_limits(other)}."
+        for name, other in others.items()
+        if other.broken_limits
     ]
-    sizing = f"Each alternative is sized for {aim}. The familiar designs have equal numbers in each sequence."
-    return [sizing, f"{_MARK.strip()} Breaks your limits. {' '.join(broken)}"] if broken else [sizing]
+    return [f"Alternatives are sized for {aim}; the familiar ones have equal sequences.", *broken]
 
 
 def sensitivity(powers: pd.DataFrame) -> pd.DataFrame:
     """Power with a row for each ICC and a column for each CAC."""
     wide = powers.pivot_table(index="icc", columns="cac", values="power")
     columns = {
-        f"CAC {formats.figure(float(cac))}": [
-            "–" if pd.isna(value) else formats.power(value) for value in wide[cac]
-        ]
+        f"CAC {formats.figure(float(cac))}": ["–" if pd.isna(value) else formats.power(value) for value in wide[cac]]
         for cac in wide.columns
     }
     return pd.DataFrame({"ICC": map(formats.figure, wide.index), **columns})
@@ -95,6 +90,4 @@ def coefficients(design: Design, rho: float) -> pd.DataFrame:
         ]
         for row, (sequence, weights) in enumerate(gls.coefficients(design, rho).items(), start=1)
     ]
-    return pd.DataFrame(
-        rows, columns=["Sequence", *(f"Period {period + 1}" for period in range(design.periods))]
-    )
+    return pd.DataFrame(rows, columns=["Sequence", *(f"Period {period + 1}" for period in range(design.periods))])

@@ -67,9 +67,7 @@ def decode(content: bytes, guess: bool) -> str:
     text = _decoded(checked_size(content), guess)
     if text is None or "\0" in text:
         raise InputError("The file is not text in a known encoding. Save it again as UTF-8.")
-    return (
-        text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    )
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decoded(content: bytes, guess: bool) -> str | None:

@@ -48,9 +48,7 @@ def two_period_optimum(rho: float, form: str | None = None) -> TwoPeriodOptimum:
 
 def wrong_form_cost(true_rho: float) -> float:
     """The extra variance, as a proportion, from using the worse of the two forms at this ρ."""
-    better, worse = sorted(
-        two_period_optimum(true_rho, form).scaled_variance for form in (STAIRCASE, HOT_SPOTS)
-    )
+    better, worse = sorted(two_period_optimum(true_rho, form).scaled_variance for form in (STAIRCASE, HOT_SPOTS))
     return worse / better - 1
 
 

@@ -14,9 +14,7 @@ settings.register_profile(
     max_examples=60,
 )
 settings.load_profile("seeded")
-NO_BROWSER = (
-    "The browser tests need Chromium: put it on PATH, or set CHROMIUM to a Chromium or Chrome program."
-)
+NO_BROWSER = "The browser tests need Chromium: put it on PATH, or set CHROMIUM to a Chromium or Chrome program."
 
 
 @pytest.fixture(scope="session")
@@ -40,6 +38,4 @@ def page(browser):
     context.on("request", lambda request: requests.append(request.url))
     yield context.new_page()
     context.close()
-    assert [
-        each for each in requests if not each.startswith(("http://127.0.0.1:", "blob:", "data:", "file:"))
-    ] == []
+    assert [each for each in requests if not each.startswith(("http://127.0.0.1:", "blob:", "data:", "file:"))] == []

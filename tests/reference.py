@@ -54,9 +54,7 @@ def dense_gls(allocation, covariance):
 
 def plain_power(shift, alpha=0.05, freedom=None):
     if freedom is None:
-        return stats.norm.sf(stats.norm.isf(alpha / 2) - shift) + stats.norm.sf(
-            stats.norm.isf(alpha / 2) + shift
-        )
+        return stats.norm.sf(stats.norm.isf(alpha / 2) - shift) + stats.norm.sf(stats.norm.isf(alpha / 2) + shift)
     critical = stats.t.isf(alpha / 2, freedom)
     return stats.nct.sf(critical, freedom, shift) + stats.nct.sf(critical, freedom, -shift)
 
@@ -116,9 +114,7 @@ def every_trial(data):
             fits = (zeros + ones).max(axis=1) <= limits.get("max_clusters_per_period", np.inf)
             picks = picks[fits & (zeros * ones).any(axis=1)]
             variances = np.linalg.pinv(informations[picks].sum(axis=1), 1e-10, hermitian=True)[:, -1, -1]
-            shifts, back = np.unique(
-                abs(data["outcome"]["difference"]) / np.sqrt(variances), return_inverse=True
-            )
+            shifts, back = np.unique(abs(data["outcome"]["difference"]) / np.sqrt(variances), return_inverse=True)
             powers.append(plain_power(shifts, 0.05, clusters - 2 if is_t else None)[back])
             costs.append(prices[picks].sum(axis=1))
     return np.concatenate(costs), np.concatenate(powers)

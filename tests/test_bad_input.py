@@ -86,14 +86,10 @@ def test_each_argument(function, name, tmp_path):
 
 FULL = tomllib.loads((reference.DATA / "released" / "scenario-v1.toml").read_text())
 OUTCOMES = [{"difference": 1, "sd": 1}, {"type": "binary", "p0": 0.1, "p1": 0.2}]
-TABLES = [(name, keys) for name, keys in FULL.items() if isinstance(keys, dict)] + [
-    ("outcome", o) for o in OUTCOMES
-]
+TABLES = [(name, keys) for name, keys in FULL.items() if isinstance(keys, dict)] + [("outcome", o) for o in OUTCOMES]
 
 
-@pytest.mark.parametrize(
-    ("table", "keys", "key"), [(table, keys, key) for table, keys in TABLES for key in keys]
-)
+@pytest.mark.parametrize(("table", "keys", "key"), [(table, keys, key) for table, keys in TABLES for key in keys])
 def test_each_scenario_key(table, keys, key):
     for value in bad_values(key):
         if value is not keys[key]:

@@ -99,9 +99,7 @@ def test_rho_survives_a_page_switch_a_reload_and_the_back_button(page, url):
 def test_bad_input_keeps_its_value_beside_a_sentence(page, url):
     visit(page, f"{url}/multi-period")
     enter(page, "Exact ρ", 80)
-    expect(page.get_by_role("alert")).to_have_text(
-        "ρ must be at least 0 and below 1, not 80. For 80%, write 0.8."
-    )
+    expect(page.get_by_role("alert")).to_have_text("ρ must be at least 0 and below 1, not 80. For 80%, write 0.8.")
     expect(field(page, "Exact ρ")).to_have_value("80")
     enter(page, "Exact ρ", 0.8)
     expect(answer(page)).to_contain_text("hot-spots")
@@ -131,9 +129,7 @@ def test_a_scenario_is_saved_loaded_and_linked(page, url, tmp_path):
     expect(answer(page)).to_contain_text("81 cluster-periods")
     (tmp_path / "newer.toml").write_text(saved.read_text().replace("version = 1", "version = 2"))
     upload(page, "stSidebar", tmp_path / "newer.toml")
-    expect(page.get_by_test_id("stSidebar")).to_contain_text(
-        "your inputs are unchanged. This scenario has version 2"
-    )
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("your inputs are unchanged. This scenario has version 2")
     expect(field(page, "Periods")).to_have_value("2")
     upload(page, "stSidebar", saved)
     expect(answer(page)).to_contain_text("145,800")
@@ -255,7 +251,5 @@ def test_the_answer_and_its_picture_are_on_the_first_screen(page, url, path):
 def test_axe_finds_nothing_of_ours(page, url, path, theme):
     page.emulate_media(color_scheme=theme)
     visit(page, f"{url}/{path}")
-    found = {
-        violation["id"]: violation["nodes"][0]["html"] for violation in Axe().run(page).response["violations"]
-    }
+    found = {violation["id"]: violation["nodes"][0]["html"] for violation in Axe().run(page).response["violations"]}
     assert found == {}

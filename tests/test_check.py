@@ -14,9 +14,7 @@ IRREGULAR = {"01X1X": 2, "X011X": 3, "0X00X": 1, "1010X": 2, "XXX11": 1}
 
 
 def precision(allocation, old=None, new=None):
-    changed = {
-        s: allocation.get(s, 0) - (s == old) + (s == new) for s in {*allocation, new} if s and s.strip("X")
-    }
+    changed = {s: allocation.get(s, 0) - (s == old) + (s == new) for s in {*allocation, new} if s and s.strip("X")}
     return 1 / reference.dense_gls({s: n for s, n in changed.items() if n}, COVARIANCE)[0]
 
 
@@ -40,9 +38,7 @@ def test_cell_contributions_match_removing_the_cell(allocation):
     losses = Influence(swcore.check_design(Design(allocation), DECAYING)).cell_losses()
     for s, row in zip(allocation, losses, strict=True):
         expected = [
-            np.nan
-            if cell == "X"
-            else 1 - precision(allocation, s, s[:t] + "X" + s[t + 1 :]) / precision(allocation)
+            np.nan if cell == "X" else 1 - precision(allocation, s, s[:t] + "X" + s[t + 1 :]) / precision(allocation)
             for t, cell in enumerate(s)
         ]
         assert row == pytest.approx(expected, abs=1e-8, nan_ok=True)
@@ -64,16 +60,12 @@ def test_the_best_single_changes_match_trying_them_all():
         for new in reference.one_way_sequences(4)
         if sum(a != b for a, b in zip(s, new, strict=True)) == 1
     ]
-    scenario = revised(
-        DECAYING, costs={"cluster": 1, "participant_control": 0.02, "participant_intervention": 0.05}
-    )
+    scenario = revised(DECAYING, costs={"cluster": 1, "participant_control": 0.02, "participant_intervention": 0.05})
 
     def cost(sequence):
         return reference.plain_cost(sequence, 50, scenario.to_dict()["costs"]) if sequence else 0
 
-    effects = [
-        (precision(allocation, old, new) - precision(allocation), cost(new) - cost(old)) for old, new in moves
-    ]
+    effects = [(precision(allocation, old, new) - precision(allocation), cost(new) - cost(old)) for old, new in moves]
     best_gain = min((max(extra, 0) / gain, -gain, extra) for gain, extra in effects if gain > 1e-9)
     best_saving = min((gain / extra, extra) for gain, extra in effects if extra < 0 and gain <= 1e-9)
     trial = swcore.check_design(Design(allocation), scenario)
@@ -91,9 +83,10 @@ def test_single_changes_keep_to_the_limits():
 
 def test_cautions():
     dog_leg = swcore.check_design(Design({"1X": 4, "01": 4, "X0": 4}), SCHOOLS)
-    few, immediate = statements.cautions(dog_leg)
+    weak, few, immediate = statements.cautions(dog_leg)
+    assert "below the target of 80%" in weak
     assert "only 12 clusters" in few
     assert "immediate and constant" in immediate
     # Every intervention cell of a dog-leg is a first one, so the whole effect is halved.
     assert power_if_slow(dog_leg) == pytest.approx(reference.plain_power(0.055 / dog_leg.variance**0.5))
-    assert statements.cautions(swcore.check_design(Design({"0000": 20, "1111": 20}), SCHOOLS)) == []
+    assert statements.cautions(swcore.check_design(Design({"0000": 40, "1111": 40}), SCHOOLS)) == []

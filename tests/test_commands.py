@@ -9,8 +9,7 @@ from tests import reference
 
 SCHOOLS = str(reference.ROOT / "examples" / "school-breakfasts.toml")
 DOG_LEG, TWOS, NO_CONTRAST = (
-    str(reference.DATA / "design-files" / name)
-    for name in ("excel-semicolons.csv", "has-twos.csv", "no-contrast.csv")
+    str(reference.DATA / "design-files" / name) for name in ("excel-semicolons.csv", "has-twos.csv", "no-contrast.csv")
 )
 
 
@@ -61,10 +60,7 @@ def test_tables_for_people(capsys):
     [
         ([], "COMMAND"),
         (["optimal", "--periods", "5"], "--rho"),
-        *(
-            (["optimal", "--periods", "5", "--rho", rho], "rho")
-            for rho in ("nan", "inf", "80", "high", "-0.1")
-        ),
+        *((["optimal", "--periods", "5", "--rho", rho], "rho") for rho in ("nan", "inf", "80", "high", "-0.1")),
         *((["optimal", "--periods", periods, "--rho", "0.5"], "periods") for periods in ("61", "2.5", "nan")),
         (["plan", "missing.toml"], "Cannot read"),
         (["plan", DOG_LEG], "not valid TOML"),

@@ -19,9 +19,7 @@ def text(path):
     return path.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    "path", [reference.ROOT / "README.md", DOCS / "guide.md"], ids=lambda path: path.name
-)
+@pytest.mark.parametrize("path", [reference.ROOT / "README.md", DOCS / "guide.md"], ids=lambda path: path.name)
 def test_the_examples_run(path, tmp_path, monkeypatch):
     shutil.copytree(reference.ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -51,9 +49,7 @@ def test_the_limits_page_has_every_limit():
     assert f"{caps.FILE_BYTES // 2**20} MB" in text(DOCS / "limits.md")
 
 
-@pytest.mark.parametrize(
-    "path", [reference.ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("path", [reference.ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda p: p.name)
 def test_links_lead_somewhere(path):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", text(path))
     assert [target for target in targets if not (path.parent / target).exists()] == []

@@ -38,9 +38,7 @@ def test_makes_the_same_moves_as_scoring_every_swap(periods, rho, start, finenes
 def test_twelve_periods_with_progress():
     reports = []
     result = swcore.greedy_search(12, 0.8, fineness=100, progress=lambda *report: reports.append(report))
-    assert result.scaled_variance == pytest.approx(
-        OPTIMA[12, 0.8]["scaled_variance"], rel=1e-4
-    )  # Coarse moves.
+    assert result.scaled_variance == pytest.approx(OPTIMA[12, 0.8]["scaled_variance"], rel=1e-4)  # Coarse moves.
     assert reports[0] == (100, result.to_frame()["scaled_variance"][100])
 
 

@@ -114,9 +114,7 @@ def test_a_solver_that_stops_short_gives_the_bound_actually_reached(monkeypatch)
 @pytest.mark.parametrize("case", EXPECTED["thresholds"], ids=label)
 def test_reference_thresholds(case):
     digits = 6 if case["decay"] == 1 else 4
-    assert swcore.flip_threshold(case["periods"], case["decay"]) == pytest.approx(
-        case["rho"], abs=10**-digits
-    )
+    assert swcore.flip_threshold(case["periods"], case["decay"]) == pytest.approx(case["rho"], abs=10**-digits)
 
 
 @pytest.mark.parametrize("periods", [2, 3, 7, 12, 20])
@@ -131,14 +129,10 @@ def test_the_staircase_is_optimal_below_the_threshold_and_only_there(periods, de
 @pytest.mark.parametrize("case", EXPECTED["robust"], ids=label)
 def test_reference_robust_designs(case):
     result = swcore.robust_design(case["periods"], case["rho_low"], case["rho_high"])
-    assert result.worst_efficiency == pytest.approx(
-        case["worst_efficiency"], abs=1e-4
-    )  # Given to four places.
+    assert result.worst_efficiency == pytest.approx(case["worst_efficiency"], abs=1e-4)  # Given to four places.
 
 
-@pytest.mark.parametrize(
-    "arguments", [(2, 0, 0.9999, 1), (4, 0.3, 0.6, 1), (12, 0.5, 0.95, 1), (6, 0.6, 0.95, 0.96)]
-)
+@pytest.mark.parametrize("arguments", [(2, 0, 0.9999, 1), (4, 0.3, 0.6, 1), (12, 0.5, 0.95, 1), (6, 0.6, 0.95, 0.96)])
 def test_the_worst_efficiency_holds_across_the_range(arguments):
     _, low, high, decay = arguments
     result = swcore.robust_design(*arguments)

@@ -12,9 +12,7 @@ COSTS = {"costs": "true"}
 USES = {
     "rho": ("two_period", {}, 40),
     "icc_between": ("two_period", {"rho_from": "iccs"}, 5),
-    **dict.fromkeys(
-        ("var_cluster", "var_period", "var_individual"), ("two_period", {"rho_from": "components"}, -1)
-    ),
+    **dict.fromkeys(("var_cluster", "var_period", "var_individual"), ("two_period", {"rho_from": "components"}, -1)),
     **dict.fromkeys(("rho_low", "rho_high"), ("two_period", {}, 70)),
     "total": ("two_period", {"round_to": "clusters"}, 10**7),
     "true_rho": ("simple_designs", {}, 1),
@@ -31,9 +29,7 @@ USES = {
     "transition": ("plan", {}, -1),
     "time_limit": ("plan", {}, 10**5),
     "cost_cluster_period": ("plan", COSTS, 0),
-    **{
-        key: ("plan", COSTS, -1) for key in FIELDS if key.startswith("cost_") and key != "cost_cluster_period"
-    },
+    **{key: ("plan", COSTS, -1) for key in FIELDS if key.startswith("cost_") and key != "cost_cluster_period"},
     "seed": ("plan", {"tab": "Randomise"}, -1),
 }
 TABS = {
@@ -61,9 +57,7 @@ def rerun(app, name, tab=None):
 
 
 def words(app):
-    return " ".join(
-        element.value for kind in ("markdown", "warning", "caption", "info") for element in app.get(kind)
-    )
+    return " ".join(element.value for kind in ("markdown", "warning", "caption", "info") for element in app.get(kind))
 
 
 def errors(app):

@@ -37,9 +37,7 @@ def test_both_forms_at_the_tie():
     result = swcore.two_period_optimum(FLIP)
     assert set(result.design.allocation) == {"1X", "01", "X0"}
     assert set(result.tied_design.allocation) == {"11", "01", "00"}
-    assert swcore.scaled_variance(result.tied_design, FLIP) == pytest.approx(
-        result.scaled_variance, rel=1e-12
-    )
+    assert swcore.scaled_variance(result.tied_design, FLIP) == pytest.approx(result.scaled_variance, rel=1e-12)
 
 
 def test_the_cost_of_a_wrong_guess_is_8_and_10_percent():

@@ -34,9 +34,7 @@ def assert_honest(result):
         assert result.power >= data["test"]["power"]
 
 
-@pytest.mark.parametrize(
-    "case", [c for c in PLANS if c["least_cost"]], ids=lambda case: case["scenario"]["title"]
-)
+@pytest.mark.parametrize("case", [c for c in PLANS if c["least_cost"]], ids=lambda case: case["scenario"]["title"])
 def test_reaches_and_proves_every_reference_cost(case):
     result = swcore.plan(Scenario.from_dict(case["scenario"]), time_limit=120)
     assert (result.cost, result.proven, result.complete) == (case["least_cost"], True, True)
@@ -113,9 +111,7 @@ def test_the_proof_finds_the_optimum_without_the_exchange_search(seed, monkeypat
     assert_matches_exhaustive_search(small_scenario(seed))
 
 
-@pytest.mark.parametrize(
-    "case", [c for c in PLANS if c["least_cost"]], ids=lambda case: case["scenario"]["title"]
-)
+@pytest.mark.parametrize("case", [c for c in PLANS if c["least_cost"]], ids=lambda case: case["scenario"]["title"])
 def test_with_no_time_there_is_still_a_design_and_a_true_bound(case):
     result = swcore.plan(Scenario.from_dict(case["scenario"]), time_limit=0)
     assert result.lower_bound <= case["least_cost"] <= result.cost
@@ -136,9 +132,7 @@ def test_twenty_four_periods_say_which_sequences_were_considered():
     assert not result.complete
     assert "at most 3 periods or in one unbroken run" in statements.plan_guarantee(result)
     assert_honest(result)
-    assert swcore.plan(
-        revised(SCHOOLS, trial={"periods": 24}, limits={"no_gaps": True}), time_limit=0
-    ).complete
+    assert swcore.plan(revised(SCHOOLS, trial={"periods": 24}, limits={"no_gaps": True}), time_limit=0).complete
 
 
 def test_thousands_of_clusters():
@@ -221,9 +215,7 @@ def test_the_school_comparison_has_the_papers_designs():
 def test_familiar_designs_are_marked_where_they_break_a_limit():
     table = swcore.compare_designs(swcore.plan(ALLIANCE, time_limit=0))
     for row in table.itertuples():
-        assert reference.design_obeys(row.design.allocation, ALLIANCE.to_dict()["limits"]) != bool(
-            row.broken_limits
-        )
+        assert reference.design_obeys(row.design.allocation, ALLIANCE.to_dict()["limits"]) != bool(row.broken_limits)
     assert set(table.set_index("name").loc["Parallel", "broken_limits"]) == {
         "start_in_control",
         "end_in_intervention",
@@ -238,12 +230,16 @@ def test_within_a_budget_the_alternatives_spend_no_more():
     assert table["power"].max() == table.loc["This design", "power"]
 
 
+def test_a_plan_that_is_tidy_is_its_own_tidy_alternative():
+    designs = swcore.compare_designs(swcore.plan(revised(SCHOOLS, limits={"budget": 90})))["design"]
+    assert designs[0].allocation["1X"] == designs[0].allocation["X0"]
+    assert designs[1] == designs[0]
+
+
 def test_sensitivity_to_correlations_and_to_clusters():
     result = swcore.plan(SCHOOLS)
     for row in power_by_correlation(result).itertuples():
-        variance = reference.dense_gls(
-            result.design.allocation, reference.trial_covariance(50, row.icc, row.cac)
-        )[0]
+        variance = reference.dense_gls(result.design.allocation, reference.trial_covariance(50, row.icc, row.cac))[0]
         assert row.power == pytest.approx(reference.plain_power(0.11 / variance**0.5))
     best = dict(best_by_clusters(result))
     costs = [trial.cost for trial in best.values()]

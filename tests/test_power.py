@@ -54,9 +54,7 @@ def test_detectable_difference_and_clusters_needed_invert_power(distribution, fr
     error = math.sqrt(reference.dense_gls(DOG_LEG.allocation, reference.trial_covariance(50, 0.02, 0.8))[0])
     effect = swcore.detectable_difference(DOG_LEG, SCHOOL, 0.9, 0.01, distribution)
     assert reference.plain_power(effect / error, 0.01, freedom) == pytest.approx(0.9)
-    needed = [
-        swcore.clusters_needed(DOG_LEG, SCHOOL, effect * f, 0.9, 0.01, distribution) for f in (1.001, 0.999)
-    ]
+    needed = [swcore.clusters_needed(DOG_LEG, SCHOOL, effect * f, 0.9, 0.01, distribution) for f in (1.001, 0.999)]
     assert needed == [9, 12]
 
 
@@ -71,9 +69,7 @@ def test_detectable_difference_and_clusters_needed_invert_power(distribution, fr
 def test_binary_and_count_outcomes(outcome, effect, variance):
     scenario = Scenario.from_dict(reference.SCHOOLS | {"outcome": outcome})
     covariance = reference.trial_covariance(50, 0.02, 0.8, sd=math.sqrt(variance))
-    expected = reference.plain_power(
-        effect / math.sqrt(reference.dense_gls(DOG_LEG.allocation, covariance)[0])
-    )
+    expected = reference.plain_power(effect / math.sqrt(reference.dense_gls(DOG_LEG.allocation, covariance)[0]))
     assert swcore.check_design(DOG_LEG, scenario).power == pytest.approx(expected)
 
 

@@ -49,9 +49,7 @@ def scenarios(draw):
             },
             "outcome": {"difference": draw(st.floats(0.2, 1))},
             "test": {"distribution": draw(st.sampled_from(["normal", "t"]))},
-            "costs": draw(
-                st.none() | st.fixed_dictionaries({"cluster_period": st.floats(0.1, 3)}, optional=costs)
-            ),
+            "costs": draw(st.none() | st.fixed_dictionaries({"cluster_period": st.floats(0.1, 3)}, optional=costs)),
             "limits": draw(st.fixed_dictionaries({}, optional=limits)),
         }
     )
@@ -83,9 +81,7 @@ def test_no_design_beats_the_lower_bound(allocation, rho, decay, weight):
     optimum = swcore.optimal_design(Design(allocation).periods, rho, decay)
     best = optimum.design.allocation
     # A small weight gives a design close to the optimum, which is the harder test.
-    mixed = {
-        s: weight * allocation.get(s, 0) + (1 - weight) * 100 * best.get(s, 0) for s in allocation | best
-    }
+    mixed = {s: weight * allocation.get(s, 0) + (1 - weight) * 100 * best.get(s, 0) for s in allocation | best}
     assert swcore.scaled_variance(Design(mixed), rho, decay) >= optimum.lower_bound * (1 - 1e-10)
     assert optimum.proven
 
@@ -125,8 +121,6 @@ def test_every_allocation_reads_back(tmp_path, allocation, suffix):
 def test_every_scenario_reads_back_from_its_file_and_its_link(tmp_path, scenario):
     scenario.save(tmp_path / "scenario.toml")
     assert Scenario.load(tmp_path / "scenario.toml") == scenario
-    query = links.to_query(
-        {key: f.default for key, f in FIELDS.items()} | scenario_fields.values_of(scenario)
-    )
+    query = links.to_query({key: f.default for key, f in FIELDS.items()} | scenario_fields.values_of(scenario))
     values, problems = links.from_query({key: [text] for key, text in query.items()})
     assert (scenario_fields.scenario_of(values), problems) == (scenario, [])

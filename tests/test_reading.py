@@ -53,9 +53,7 @@ def test_an_unnamed_first_column_is_asked_about():
     assert swcore.read_design(path, {"column-1": "labels"}).allocation == {"011": 1, "001": 1}
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman"])
 @pytest.mark.parametrize("separator", [",", ";", "\t", "|", ", "])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_encodings_separators_and_line_ends(encoding, separator, line_end):
@@ -66,10 +64,7 @@ def test_encodings_separators_and_line_ends(encoding, separator, line_end):
 @pytest.mark.parametrize(
     "text",
     [
-        *(
-            f"0,1,{mark}\n{mark},0,1"
-            for mark in ("", "x", "NA", "n/a", ".", "-", "–", "—", "NaN", "T", "#N/A")
-        ),
+        *(f"0,1,{mark}\n{mark},0,1" for mark in ("", "x", "NA", "n/a", ".", "-", "–", "—", "NaN", "T", "#N/A")),
         "0.0,1.0,nan\nnan,0.0,1.0",
         "0,0;1,0;\n;0,0;1,0",
         "C,I,T\nt,c,i",
@@ -174,9 +169,7 @@ def test_refusals_name_the_cause(content, message):
         read(content)
 
 
-@pytest.mark.parametrize(
-    ("label", "encoding"), [("Больница", "cp1251"), ("病院の表", "cp932"), ("医院名称", "gbk")]
-)
+@pytest.mark.parametrize(("label", "encoding"), [("Больница", "cp1251"), ("病院の表", "cp932"), ("医院名称", "gbk")])
 def test_labels_in_other_code_pages(label, encoding):
     assert read(f"{label},P1,P2,P3\n{label} A,0,1,X\n{label} B,X,0,1".encode(encoding)) == ONE_EACH
 

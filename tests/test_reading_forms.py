@@ -18,9 +18,7 @@ def table(seed):
     periods, separator = rng.randint(2, 6), pick([",", ";", "\t", " "])
     rows = [""]
     # A period with no data at the edge of a table without a header cannot be told from a margin.
-    while not all(row.strip("X") for row in rows) or any(
-        {row[at] for row in rows} == {"X"} for at in (0, -1)
-    ):
+    while not all(row.strip("X") for row in rows) or any({row[at] for row in rows} == {"X"} for at in (0, -1)):
         rows = ["".join(sorted(rng.choices("01", k=periods))) for _ in range(rng.randint(2, 12))]
         rows = ["".join(pick([cell, cell, "X"]) for cell in row) for row in rows]
     zero, one = pick([("0", "1"), ("0", "1"), ("0.0", "1.0"), ("C", "I"), ("control", "Intervention")])
@@ -41,14 +39,10 @@ def table(seed):
                 line.insert(at, str(count))
         if pick([True, False]):
             labels = pick([range(1, 13), "ABCDEFGHIJKL", [f"Site{n}" for n in range(12)], range(101, 113)])
-            for line, label in zip(
-                [header, *lines], [pick(["Sequence", "ID", "Cluster"]), *labels], strict=False
-            ):
+            for line, label in zip([header, *lines], [pick(["Sequence", "ID", "Cluster"]), *labels], strict=False):
                 line.insert(0, str(label))
         lines.insert(0, header)
-    text = pick(["", "", "Breakfast study\n\n"]) + pick(["\n", "\r\n", "\n\n"]).join(
-        map(separator.join, lines)
-    )
+    text = pick(["", "", "Breakfast study\n\n"]) + pick(["\n", "\r\n", "\n\n"]).join(map(separator.join, lines))
     expected = Counter()
     for row, count in zip(rows, counts, strict=True):
         expected[row] += count

@@ -22,7 +22,7 @@ def test_the_paragraph_states_every_assumption():
     text = swcore.protocol_paragraph(swcore.check_design(DOG_LEG, SCHOOLS))
     for phrase in (
         "63 clusters to 3 sequences over 2 periods",
-        "21 to 1X, 21 to 01 and 21 to X0",
+        "1X (21 clusters), 01 (21 clusters) and X0 (21 clusters)",
         "cross-sectional sample of 50",
         "84 cluster-periods (4,200 in all)",
         "80.9% power",
@@ -54,9 +54,7 @@ def test_the_paragraph_follows_the_outcome_sampling_and_test():
         assert phrase in text
     assert "the most power" in text
     binary = Scenario.load(reference.ROOT / "examples" / "ward-infections.toml")
-    assert "risk from 20% under control to 14%" in swcore.protocol_paragraph(
-        swcore.plan(binary, time_limit=0)
-    )
+    assert "risk from 20% under control to 14%" in swcore.protocol_paragraph(swcore.plan(binary, time_limit=0))
 
 
 def test_a_title_stays_text_in_the_report():
@@ -72,9 +70,7 @@ def test_a_name_stays_text_in_a_chart():
 
 def test_compared_schematics_have_shaded_area_in_proportion_to_their_data():
     def areas(designs):
-        bars = [
-            bar for trace in plots.schematic(designs).data[:2] for bar in zip(trace.x, trace.y, strict=True)
-        ]
+        bars = [bar for trace in plots.schematic(designs).data[:2] for bar in zip(trace.x, trace.y, strict=True)]
         return [sum(y for x, y in bars if (x > 2) == is_second) for is_second in (False, True)]
 
     assert areas({"a": DOG_LEG, "b": SMALL}) == [84, 10]
@@ -84,20 +80,13 @@ def test_compared_schematics_have_shaded_area_in_proportion_to_their_data():
 def test_the_list_follows_its_documented_rule_whatever_the_order_of_names():
     names = ["North", "East", "South", "West", "Centre"]
     table = swcore.randomise(SMALL, names, seed=2027)
-    assert table["cluster"].tolist() == sorted(
-        names, key=lambda n: hashlib.sha256(b"2027:" + n.encode()).hexdigest()
-    )
-    assert (
-        table.drop(columns="cluster").to_numpy().tolist()
-        == [[1, "0", "1", 2027]] * 2 + [[2, "0", "0", 2027]] * 3
-    )
+    assert table["cluster"].tolist() == sorted(names, key=lambda n: hashlib.sha256(b"2027:" + n.encode()).hexdigest())
+    assert table.drop(columns="cluster").to_numpy().tolist() == [[1, "0", "1", 2027]] * 2 + [[2, "0", "0", 2027]] * 3
     assert table.equals(swcore.randomise(SMALL, [f" {name} " for name in reversed(names)], seed=2027))
 
 
 def test_each_cluster_is_equally_likely_to_get_each_sequence():
-    firsts = [
-        name for seed in range(300) for name in swcore.randomise(SMALL, list("ABCDE"), seed)["cluster"][:2]
-    ]
+    firsts = [name for seed in range(300) for name in swcore.randomise(SMALL, list("ABCDE"), seed)["cluster"][:2]]
     assert all(abs(firsts.count(name) - 120) < 4 * (300 * 0.4 * 0.6) ** 0.5 for name in "ABCDE")
 
 
@@ -119,4 +108,4 @@ def test_names_are_never_formulas():
 
 def test_a_report_for_a_design_that_breaks_a_limit_says_so():
     trial = swcore.check_design(DOG_LEG, revised(SCHOOLS, limits={"max_clusters": 40}))
-    assert "breaks these limits: clusters limited to 40" in report_html(trial)
+    assert "breaks these limits: “clusters limited to 40”" in report_html(trial)

@@ -54,16 +54,12 @@ def test_agrees_with_three_r_tools(case):
 def test_variance_and_coefficients_match_dense_gls_even_with_an_empty_period(allocation, rho, decay):
     design = Design(allocation)
     variance, weights = reference.dense_gls(allocation, reference.paper_covariance(rho, decay))
-    assert swcore.scaled_variance(design, rho, decay) == pytest.approx(
-        variance * design.cluster_periods, rel=1e-8
-    )
+    assert swcore.scaled_variance(design, rho, decay) == pytest.approx(variance * design.cluster_periods, rel=1e-8)
     for sequence, row in swcore.coefficients(design, rho, decay).items():
         assert row == pytest.approx([weights.get((sequence, t), 0) for t in range(len(row))], abs=1e-8)
 
 
-@pytest.mark.parametrize(
-    "allocation", [{"01": 5}, {"1X": 3, "X0": 3}, {"00": 4, "0X": 1}, {"01X": 2, "X11": 2}]
-)
+@pytest.mark.parametrize("allocation", [{"01": 5}, {"1X": 3, "X0": 3}, {"00": 4, "0X": 1}, {"01X": 2, "X11": 2}])
 def test_a_design_without_a_contrast_is_refused(allocation):
     with pytest.raises(InputError, match="no period has both"):
         swcore.scaled_variance(Design(allocation), 0.5)

@@ -21,16 +21,10 @@ def write(simulation: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
     parser.add_argument("--replicates", type=int, default=1000, help="simulated trials for each design")
-    parser.add_argument(
-        "--keep-simulation", action="store_true", help="keep the simulation's tables as they are"
-    )
+    parser.add_argument("--keep-simulation", action="store_true", help="keep the simulation's tables as they are")
     arguments = parser.parse_args()
     if arguments.keep_simulation:
-        write(
-            re.split(r"\n\n##+ .*\n\n", TARGET.read_text(encoding="utf-8").partition("## Simulation\n\n")[2])[
-                0
-            ]
-        )
+        write(re.split(r"\n\n##+ .*\n\n", TARGET.read_text(encoding="utf-8").partition("## Simulation\n\n")[2])[0])
     else:
         write(simulated.section(simulated.simulate(arguments.replicates)))
 

@@ -57,9 +57,7 @@ def mutated(content: bytes, rng: random.Random) -> bytes:
     for _ in range(rng.randint(1, 5)):
         words = [match.span() for match in re.finditer(rb"[\w.]+", content[:20_000])]
         start = rng.randint(0, len(content))
-        start, end = rng.choice(
-            [(start, start), (start, start + rng.randint(1, 30)), *rng.sample(words, bool(words))]
-        )
+        start, end = rng.choice([(start, start), (start, start + rng.randint(1, 30)), *rng.sample(words, bool(words))])
         repeated = content[start:end] * rng.choice([2, 3, 200])
         content = content[:start] + rng.choice([b"", repeated, *rng.sample(PIECES, 4)]) + content[end:]
     return content
@@ -83,7 +81,8 @@ def read_design(content: bytes, rng: random.Random) -> None:
             read_table(content, answers)
             return
         except AmbiguousTable as question:
-            assert question.key not in answers, "A settled question was asked again."
+            if question.key in answers:
+                raise RuntimeError("A settled question was asked again.") from question
             answers[question.key] = rng.choice(question.readings)
 
 
@@ -111,9 +110,7 @@ def main(seconds: float = 180, seed: float = 0) -> int:
     rng, deadline, faults, runs = random.Random(seed), time.monotonic() + seconds, set(), 0
     data, workbook = ROOT / "tests" / "data", allocation_xlsx(Design({"1X": 2, "01": 1, "X0": 2}))
     tables = [path.read_bytes() for suffix in ("csv", "txt") for path in sorted(data.rglob(f"*.{suffix}"))]
-    scenarios = [
-        path.read_bytes() for folder in (data, ROOT / "examples") for path in sorted(folder.rglob("*.toml"))
-    ]
+    scenarios = [path.read_bytes() for folder in (data, ROOT / "examples") for path in sorted(folder.rglob("*.toml"))]
     kinds = [(read_design, mutated, tables), (read_scenario, mutated, scenarios)]
     kinds += [(read_design, mutate, [workbook]) for mutate in (mutated, mutated_workbook)]
     while time.monotonic() < deadline:

@@ -17,13 +17,7 @@ def simulate(replicates: int) -> list[np.ndarray]:
     """For each case, a row of (estimate, standard error, converged) for each replicate."""
     with ProcessPoolExecutor() as pool:
         return [
-            np.array(
-                list(
-                    pool.map(
-                        partial(fit_one, case), [(_SEED, at, n) for n in range(replicates)], chunksize=20
-                    )
-                )
-            )
+            np.array(list(pool.map(partial(fit_one, case), [(_SEED, at, n) for n in range(replicates)], chunksize=20)))
             for at, case in enumerate(CASES)
         ]
 
@@ -60,9 +54,7 @@ def _rows(case: Case, fits: np.ndarray) -> list[list[object]]:
     estimates, errors, _ = fits[np.isfinite(fits[:, 1])].T
     for name, reference in (("normal", stats.norm()), ("t", stats.t(design.clusters - 2))):
         power = swcore.power(design, model, case.effect, distribution=name)
-        rates = [
-            _rate(np.abs(estimates + effect) > reference.ppf(0.975) * errors) for effect in (case.effect, 0)
-        ]
+        rates = [_rate(np.abs(estimates + effect) > reference.ppf(0.975) * errors) for effect in (case.effect, 0)]
         rows.append([case.name, design.clusters, f"{power:.1%}", *rates])
     return rows
 

@@ -44,12 +44,7 @@ def fit_one(case: Case, seed: tuple[int, ...]) -> tuple[float, float, bool]:
     """
     random = np.random.default_rng(seed)
     clusters = [sequence for sequence, count in case.allocation.items() for _ in range(count)]
-    cells = [
-        (j, t, int(cell))
-        for j, sequence in enumerate(clusters)
-        for t, cell in enumerate(sequence)
-        if cell != "X"
-    ]
+    cells = [(j, t, int(cell)) for j, sequence in enumerate(clusters) for t, cell in enumerate(sequence) if cell != "X"]
     cluster, period, treated = np.repeat(np.array(cells), case.m, axis=0).T
     outcome = (
         0.1 * period

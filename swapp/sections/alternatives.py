@@ -35,6 +35,9 @@ def tidy(trial: Trial, others: Mapping[str, Trial]) -> None:
     if other is None:
         st.markdown("None of the regular shapes tried meets these limits.")
         return
+    if (other.design, other.m) == (trial.design, trial.m):
+        st.markdown("This design is already tidy: it has few sequences, with equal or symmetric numbers.")
+        return
     if trial.scenario.limits.budget:
         price = f"gives up {100 * (trial.power - other.power):.1f} points of power"
     else:
@@ -44,9 +47,7 @@ def tidy(trial: Trial, others: Mapping[str, Trial]) -> None:
             if extra > 0
             else "costs no more"
         )
-    st.markdown(
-        f"A design with few sequences and equal or symmetric numbers **{price}**. {statements.answer(other)}"
-    )
+    st.markdown(f"A design with few sequences and equal or symmetric numbers **{price}**. {statements.answer(other)}")
     left, right = st.columns(2, gap="medium")
     with left:
         display.chart(plots.schematic(other.design, 300), "tidy-design", "Schematic of the tidy alternative")
@@ -57,9 +58,7 @@ def tidy(trial: Trial, others: Mapping[str, Trial]) -> None:
 
 def power_by_correlation(trial: Trial) -> None:
     """Power against ICC and CAC."""
-    display.chart(
-        plots.power_sensitivity(trial), "power-sensitivity", "Power against the ICC, for several CACs"
-    )
+    display.chart(plots.power_sensitivity(trial), "power-sensitivity", "Power against the ICC, for several CACs")
     st.caption("The power of this design if the ICC and CAC are not as assumed.")
 
 
@@ -77,9 +76,5 @@ def by_clusters(trial: Trial) -> None:
 
     best = state.remembered(("clusters", trial), search)
     slot.empty()
-    display.chart(
-        by_cluster_limit(trial, best), "clusters-allowed", "The best design for each limit on clusters"
-    )
-    st.caption(
-        "The best design that a short search found for each limit on clusters. These are not proven best."
-    )
+    display.chart(by_cluster_limit(trial, best), "clusters-allowed", "The best design for each limit on clusters")
+    st.caption("The best design that a short search found for each limit on clusters. These are not proven best.")

@@ -49,13 +49,9 @@ def _grid(design: Design) -> Design:
         height=min(35 * (len(st.session_state.grid) + 2) + 3, 250),
         alt="The design: a row for each sequence, a column for each period",
     )
-    st.caption(
-        "Type 0 (control), 1 (intervention) or X (no data) in each period. Add a sequence in the empty row."
-    )
+    st.caption("Type 0 (control), 1 (intervention) or X (no data) in each period. Add a sequence in the empty row.")
     with st.container(horizontal=True):
-        st.button(
-            "Add a period", on_click=_resize, args=(design, 1), disabled=design.periods == caps.DESIGN_PERIODS
-        )
+        st.button("Add a period", on_click=_resize, args=(design, 1), disabled=design.periods == caps.DESIGN_PERIODS)
         st.button("Remove the last period", on_click=_resize, args=(design, -1), disabled=design.periods == 1)
     return _design_of(edited)
 
@@ -66,9 +62,7 @@ def _design_of(grid: pd.DataFrame) -> Design:
         sequence = [cell.strip().upper() or "X" if isinstance(cell, str) else "X" for cell in cells]
         for period, cell in enumerate(sequence, start=1):
             if cell not in ("0", "1", "X"):
-                raise InputError(
-                    f"Row {number}, period {period} of the grid must be 0, 1 or X, not {cell!r}."
-                )
+                raise InputError(f"Row {number}, period {period} of the grid must be 0, 1 or X, not {cell!r}.")
         if set(sequence) == {"X"}:  # A row that is still being filled in.
             continue
         if pd.isna(count) or count < 0 or count != int(count):
@@ -78,8 +72,6 @@ def _design_of(grid: pd.DataFrame) -> Design:
 
 
 def _resize(design: Design, change: int) -> None:
-    rows = [
-        ((sequence + "X")[: design.periods + change], count) for sequence, count in design.allocation.items()
-    ]
+    rows = [((sequence + "X")[: design.periods + change], count) for sequence, count in design.allocation.items()]
     if kept := [(sequence, count) for sequence, count in rows if sequence.strip("X")]:
         state.put(design=links.design_text(from_rows(kept)))

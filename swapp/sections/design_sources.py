@@ -69,9 +69,7 @@ def outcome() -> None:
                     on_click=_read,
                     args=(content, answers | {question.key: reading}),
                 )
-            st.button(
-                "Cancel", type="tertiary", on_click=st.session_state.pop, args=("reading_question", None)
-            )
+            st.button("Cancel", type="tertiary", on_click=st.session_state.pop, args=("reading_question", None))
     elif not problem and (notes := st.session_state.get("reading_notes")):
         st.success(display.plain(" ".join(notes)))
 

@@ -6,7 +6,7 @@ from swapp import cached, display
 from swcore import caps, formats
 from swcore.plots import paper
 
-_PERIODS = (2, 3, 4, 5, 6, 8, 10, 12, 24, 60)
+_PERIODS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 36, 60)
 _DECAYS = (1.0, 0.99, 0.95, 0.9)
 
 
@@ -14,9 +14,7 @@ def summary(periods: int, rho: float, decay: float) -> str:
     """The flip and the worth of one more period, in two sentences."""
     flip = cached.flip_threshold(periods, decay)
     where = (
-        "With this much decay the form never flips."
-        if flip is None
-        else f"The form flips at ρ = {formats.rho(flip)}."
+        "With this much decay the form never flips." if flip is None else f"The form flips at ρ = {formats.rho(flip)}."
     )
     if periods == caps.OPTIMAL_PERIODS:
         return where
@@ -37,17 +35,14 @@ def show(periods: int, rho: float, decay: float) -> None:
             each: {count: cached.flip_threshold(count, each) for count in counts}
             for each in sorted({*_DECAYS, decay}, reverse=True)
         }
-        display.chart(
-            paper.flip_map(thresholds, periods, rho), "flip-map", "Where the form flips, by periods and ρ"
-        )
+        display.chart(paper.flip_map(thresholds, periods, rho), "flip-map", "Where the form flips, by periods and ρ")
         st.caption(
             "Left of a line the staircase is optimal. Decay moves the line right, and a line ends where there is no "
             "flip. With decay and over 12 periods, the lines compare the staircase with a smaller set of sequences."
         )
     with right:
-        nearby = sorted({2, *range(max(periods - 4, 2), min(periods + 5, caps.OPTIMAL_PERIODS) + 1)})
+        last = min(periods + 4, caps.OPTIMAL_PERIODS)
+        nearby = sorted({*(count for count in counts if count < periods), *range(periods, last + 1)})
         variances = {count: cached.optimal_design(count, rho, decay).scaled_variance for count in nearby}
-        display.chart(
-            paper.variance_by_periods(variances, periods), "periods-gain", "Variance against periods"
-        )
+        display.chart(paper.variance_by_periods(variances, periods), "periods-gain", "Variance against periods")
         st.caption("The cluster-periods needed for a given precision are proportional to this variance.")

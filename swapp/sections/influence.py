@@ -18,9 +18,7 @@ def show(trial: Trial) -> None:
         st.caption("The share of precision lost if one cluster of a sequence misses that period.")
         row, power = influence.worst_dropout()
         outcome = (
-            "the effect can no longer be tested"
-            if power is None
-            else f"power falls to **{formats.power(power)}**"
+            "the effect can no longer be tested" if power is None else f"power falls to **{formats.power(power)}**"
         )
         st.markdown(f"If the most important cluster (one in sequence {row + 1}) drops out, {outcome}.")
     with right:
@@ -39,7 +37,5 @@ def _changes(trial: Trial, heading: str, changes: list[Change]) -> None:
         for change in changes
     ]
     display.table(
-        pd.DataFrame(
-            rows or [("No single change within the limits", "", "")], columns=[heading, "Power", "Cost"]
-        )
+        pd.DataFrame(rows or [("No single change within the limits", "", "")], columns=[heading, "Power", "Cost"])
     )

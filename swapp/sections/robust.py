@@ -25,7 +25,5 @@ def show(periods: int, decay: float = 1.0) -> None:
                 st.caption(f"{rounding} That is at the middle of the range.")
             downloads.buttons(design, "robust-design")
         with right:
-            display.chart(
-                cached.robust_figure(result), "robust-efficiency", "Efficiency across the range of ρ"
-            )
+            display.chart(cached.robust_figure(result), "robust-efficiency", "Efficiency across the range of ρ")
             st.caption("Efficiency is the optimum's variance at the true ρ divided by the design's own.")

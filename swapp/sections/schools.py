@@ -15,13 +15,9 @@ def show() -> None:
     scenario = swcore.Scenario.load(paths.ROOT / "examples" / "school-breakfasts.toml")
     model, test, rows = scenario.model(), scenario.test, []
     for name, ratio in SIMPLE_DESIGNS.items():
-        design = apportion(
-            ratio, swcore.clusters_needed(ratio, model, scenario.effect, test.power, test.alpha)
-        )
+        design = apportion(ratio, swcore.clusters_needed(ratio, model, scenario.effect, test.power, test.alpha))
         counts = (design.clusters, design.cluster_periods, design.cluster_periods * model.m)
-        rows.append(
-            (name, *map(formats.amount, counts), formats.power(swcore.power(design, model, scenario.effect)))
-        )
+        rows.append((name, *map(formats.amount, counts), formats.power(swcore.power(design, model, scenario.effect))))
     st.markdown(
         f"Each visit assesses {model.m} children. With an ICC of {model.icc} and a CAC of {model.cac}, ρ is "
         f"{formats.rho(model.rho)}. To detect {scenario.effect} SD with {formats.target(test.power)} power:"

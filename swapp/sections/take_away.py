@@ -25,9 +25,7 @@ def protocol(trial: Trial) -> None:
         "Download report (HTML)", lambda: report_html(trial), "report.html", "text/html", on_click="ignore"
     )
     st.code(swcore.protocol_paragraph(trial), language=None, wrap_lines=True)
-    st.caption(
-        "Copy it with the button at its top right. Add where your ICC, CAC and target difference come from."
-    )
+    st.caption("Copy it with the button at its top right. Add where your ICC, CAC and target difference come from.")
 
 
 def randomisation(trial: Trial) -> None:
@@ -45,17 +43,13 @@ def randomisation(trial: Trial) -> None:
     names = [line for line in text.splitlines() if line.strip()]
     with right, display.errors_shown():
         if not names or seed is None:
-            st.markdown(
-                "Paste the names and give a seed. The same names, seed and design always give the same list."
-            )
+            st.markdown("Paste the names and give a seed. The same names, seed and design always give the same list.")
             return
         table = swcore.randomise(trial.design, names, seed)
         st.dataframe(table, hide_index=True, height=250, alt="The randomisation list")
         name = f"randomisation-seed-{seed}"
         with st.container(horizontal=True):
-            st.download_button(
-                "Download list (CSV)", csv_bytes(table), f"{name}.csv", "text/csv", on_click="ignore"
-            )
+            st.download_button("Download list (CSV)", csv_bytes(table), f"{name}.csv", "text/csv", on_click="ignore")
             st.download_button(
                 "Download list (Excel)",
                 lambda: xlsx_bytes(table, "Randomisation"),

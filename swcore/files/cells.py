@@ -12,9 +12,7 @@ _NO_DATA = {
     *("null", "none", "missing", "no data", "t", "transition", "trans", "washout"),
 }
 _MEANINGS = {
-    word: cell
-    for cell, words in zip("01X", (_CONTROL, _INTERVENTION, _NO_DATA), strict=True)
-    for word in words
+    word: cell for cell, words in zip("01X", (_CONTROL, _INTERVENTION, _NO_DATA), strict=True) for word in words
 }
 _NUMBER = re.compile(r"[+-]?(\d{1,20}([.,]\d{0,30})?|[.,]\d{1,30})(e[+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
 
@@ -22,13 +20,9 @@ _NUMBER = re.compile(r"[+-]?(\d{1,20}([.,]\d{0,30})?|[.,]\d{1,30})(e[+-]?\d{1,2}
 @lru_cache(maxsize=4096)
 def cleaned(text: str) -> str:
     """Text without invisible characters, odd spaces, or the wrappers that keep Excel from reading a number."""
-    visible = "".join(
-        char for char in unicodedata.normalize("NFKC", text) if unicodedata.category(char) != "Cf"
-    )
+    visible = "".join(char for char in unicodedata.normalize("NFKC", text) if unicodedata.category(char) != "Cf")
     plain = " ".join(visible.split())
-    return re.sub(
-        r"""^="(.*)"$|^["“](.*)["”]$|^'(.*?)'?$""", lambda match: match[match.lastindex or 0], plain
-    )
+    return re.sub(r"""^="(.*)"$|^["“](.*)["”]$|^'(.*?)'?$""", lambda match: match[match.lastindex or 0], plain)
 
 
 @lru_cache(maxsize=4096)
@@ -61,11 +55,7 @@ def is_word(text: str) -> bool:
 def is_misspelt(text: str) -> bool:
     """Whether a cell is nearly, but not quite, a word for a condition."""
     words = ("control", "intervention", "transition")
-    return (
-        is_word(text)
-        and text.isalpha()
-        and bool(difflib.get_close_matches(text.lower()[:30], words, 1, 0.85))
-    )
+    return is_word(text) and text.isalpha() and bool(difflib.get_close_matches(text.lower()[:30], words, 1, 0.85))
 
 
 def is_packed(text: str) -> bool:

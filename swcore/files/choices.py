@@ -23,9 +23,7 @@ class Choices:
         if key not in self._given:
             raise AmbiguousTable(question, key, readings)
         reading = checks.choice(f"read_as[{key!r}]", self._given[key], readings)
-        self.note(
-            f"As chosen, {key.replace('-', ' ', key[0].isalpha())} is read as {reading.replace('-', ' ')}."
-        )
+        self.note(f"As chosen, {key.replace('-', ' ', key[0].isalpha())} is read as {reading.replace('-', ' ')}.")
         return reading
 
     def note(self, text: str) -> None:

@@ -36,21 +36,14 @@ def roles_of(table: Table, choices: Choices) -> list[str]:
     """The role of each column. Those without a telling header are judged from the outside in."""
     columns = [list(column) for column in zip(*(row.cells for row in table.body), strict=True)]
     roles = [_by_name(name, column) for name, column in zip(table.names, columns, strict=True)]
-    if (
-        any(table.names)
-        and table.names[0] in ("", "X")
-        and _is_numbering(columns[0])
-        and "column-1" not in choices
-    ):
+    if any(table.names) and table.names[0] in ("", "X") and _is_numbering(columns[0]) and "column-1" not in choices:
         roles[0] = LABELS  # The row names that R and pandas write.
     if (packed := _packed_column(table.names, columns)) is not None:
         roles[packed] = PACKED
     for from_left in (True, False):
         for index in range(len(roles))[:: 1 if from_left else -1]:
             if roles[index] is None:
-                rest = [
-                    other for at, other in enumerate(columns) if at != index and roles[at] in (None, PERIOD)
-                ]
+                rest = [other for at, other in enumerate(columns) if at != index and roles[at] in (None, PERIOD)]
                 roles[index] = _by_content(
                     index, table.names[index], columns[index], rest, from_left, PACKED in roles, choices
                 )
@@ -81,12 +74,7 @@ def _packed_column(names: list[str], columns: list[list[str]]) -> int | None:
     for index, column in enumerate(columns):
         # 10 and 11 could as well be counts or IDs.
         is_certain = any(re.search("^0|[Xx]", text) for text in column)
-        if (
-            loose <= 1
-            and is_certain
-            and all(map(cells.is_packed, column))
-            and not _PERIOD_NAME.search(names[index])
-        ):
+        if loose <= 1 and is_certain and all(map(cells.is_packed, column)) and not _PERIOD_NAME.search(names[index]):
             return index
     return None
 
@@ -118,16 +106,12 @@ def _by_content(
         return PERIOD
     if all(map(cells.meaning, column)) and not packed:
         if from_left and (readings := _other_readings(column, rest)):
-            return choices.ask(
-                f"{described} They may be {readings}, or the cells of a period.", key, readings, PERIOD
-            )
+            return choices.ask(f"{described} They may be {readings}, or the cells of a period.", key, readings, PERIOD)
         return PERIOD
     is_numbering = _is_numbering(column)
     odd = {text for text in column if cells.meaning(text) is None}
     could_be_counts = all(value is not None and value >= 1 and value.is_integer() for value in values)
-    elsewhere = any(
-        odd <= set(other) for other in rest if any(cells.meaning(text) in ("0", "X") for text in other)
-    )
+    elsewhere = any(odd <= set(other) for other in rest if any(cells.meaning(text) in ("0", "X") for text in other))
     is_mixed = not could_be_counts and any(map(cells.meaning, column)) and not is_numbering
     if not packed and (is_mixed or (odd == {"2"} and (elsewhere or "2" in choices))):
         return PERIOD
@@ -150,9 +134,7 @@ def _is_faulty_period(name: str, column: list[str]) -> bool:
     letters = set("CIT" if len(column) < 10 else "CITX")  # Letters and numerals reach X only in a long list.
     has_cells = any(cells.meaning(text) and text.upper() not in letters for text in column if text)
     is_mostly_cells = 2 * sum(cells.meaning(text) is not None for text in column if text) > len(column)
-    return (
-        has_cells or is_mostly_cells or any(map(cells.is_misspelt, column)) or bool(_PERIOD_NAME.search(name))
-    )
+    return has_cells or is_mostly_cells or any(map(cells.is_misspelt, column)) or bool(_PERIOD_NAME.search(name))
 
 
 def _other_readings(column: list[str], rest: list[list[str]]) -> str | None:
@@ -174,6 +156,4 @@ def _with_one_count(roles: list[str], names: list[str], choices: Choices) -> lis
     listed = " and ".join(f"column {index + 1} ({names[index]!r})" for index in rivals)
     keys = [f"column-{index + 1}" for index in rivals]
     chosen = choices.ask(f"The clusters could be counted in {listed}.", COUNTS, *keys)
-    return [
-        LABELS if role == COUNTS and f"column-{at + 1}" != chosen else role for at, role in enumerate(roles)
-    ]
+    return [LABELS if role == COUNTS and f"column-{at + 1}" != chosen else role for at, role in enumerate(roles)]

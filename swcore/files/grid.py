@@ -53,9 +53,7 @@ def _fit(sample: str, separator: str) -> tuple[int, float]:
     """How many lines this separator splits into cells of a design, and how cleanly."""
     good, score = 0, 0.0
     for line in sample.split("\n"):
-        parts = [
-            cells.cleaned(part[:40]) for part in (line.split() if separator == " " else line.split(separator))
-        ]
+        parts = [cells.cleaned(part[:40]) for part in (line.split() if separator == " " else line.split(separator))]
         known = [part for part in parts if not cells.is_word(part) or cells.is_packed(part)]
         if len(known) > 1 and any(cells.is_condition(part) or cells.is_packed(part) for part in known):
             good += 1
@@ -76,6 +74,4 @@ def _split(text: str, separator: str) -> Iterator[list[str]]:
                 raise InputError(f"A quotation mark at or before line {reader.line_num} is never closed.")
             yield row
     except csv.Error:
-        raise InputError(
-            f"Line {reader.line_num} has a cell too long to be part of a design table."
-        ) from None
+        raise InputError(f"Line {reader.line_num} has a cell too long to be part of a design table.") from None

@@ -36,9 +36,7 @@ def table_of(rows: list[Row], choices: Choices) -> Table:
     if len(body) > caps.DESIGN_ROWS:
         raise InputError(TOO_LONG)
     if left_out := [row for row in rows[:start] if row not in headers[-1:]] + left_out:
-        choices.note(
-            f"Left out as titles or notes: row {', '.join(str(row.number) for row in left_out[:10])}."
-        )
+        choices.note(f"Left out as titles or notes: row {', '.join(str(row.number) for row in left_out[:10])}.")
     width = max(len(row.cells) for row in body)
     names = _names(headers, width)
     if any(names):
@@ -95,17 +93,11 @@ def _is_worded_header(row: Row, below: Row) -> bool:
     """Whether a row is all words, even if one of them is "treatment", above a row of numbers."""
     is_all_text = all(cells.number(text) is None and not cells.is_misspelt(text) for text in row.cells)
     has_numbers = all(cells.number(text) is not None for text in below.cells if cells.is_condition(text))
-    return (
-        is_all_text
-        and has_numbers
-        and sum(map(cells.is_word, row.cells)) > 1 + sum(map(cells.is_word, below.cells))
-    )
+    return is_all_text and has_numbers and sum(map(cells.is_word, row.cells)) > 1 + sum(map(cells.is_word, below.cells))
 
 
 def _could_be_data(row: Row, below: Row) -> bool:
-    under = [
-        text for text, lower in zip(row.cells, below.cells, strict=False) if text and cells.meaning(lower)
-    ]
+    under = [text for text, lower in zip(row.cells, below.cells, strict=False) if text and cells.meaning(lower)]
     numbers = [value for text in under if (value := cells.number(text)) is not None]
     is_numbering = len(set(numbers)) > 1 or any(value > 2 for value in numbers)
     return bool(under) and not any(map(cells.is_word, under)) and not is_numbering and not _has_condition(row)
@@ -134,16 +126,10 @@ def _numbers_the_periods(row: Row, below: list[Row], choices: Choices) -> bool:
     # Otherwise a last number above 1 may be a count, or a 2 of the kind that other rows have.
     last = max(index for index, text in enumerate(row.cells) if cells.number(text) is not None)
     others = (text for other in below if _has_condition(other) for text in other.cells[last : last + 1])
-    has_peers = any((cells.number(text) or 0) > 1 for text in others) or any(
-        "2" in other.cells[1:] for other in below
-    )
+    has_peers = any((cells.number(text) or 0) > 1 for text in others) or any("2" in other.cells[1:] for other in below)
     has_peers |= any(other.cells[0] == "2" for other in below) and cells.is_condition(row.cells[0])
-    if (is_indexed and len(labels) > 1) or (
-        is_run and values[-1] > 1 and not has_peers and "2" not in choices
-    ):
-        question = (
-            f"Row {row.number} ({', '.join(row.cells)}) may number the periods, or be part of the design."
-        )
+    if (is_indexed and len(labels) > 1) or (is_run and values[-1] > 1 and not has_peers and "2" not in choices):
+        question = f"Row {row.number} ({', '.join(row.cells)}) may number the periods, or be part of the design."
         return choices.ask(question, f"row-{row.number}", "header", "design") == "header"
     return False
 

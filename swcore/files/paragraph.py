@@ -24,7 +24,7 @@ def protocol_paragraph(trial: Trial) -> str:
 def _design(trial: Trial) -> str:
     design = trial.design
     rows = checks.listed(
-        f"{formats.amount(count)} to {sequence}" for sequence, count in design.allocation.items()
+        f"{sequence} ({formats.count(count, 'cluster')})" for sequence, count in design.allocation.items()
     )
     returns = "" if all(map(is_one_way, design.allocation)) else " Some sequences return to control."
     return (
@@ -61,7 +61,9 @@ def _power(trial: Trial) -> str:
             f"taking the total variance as the mean rate times an overdispersion of {outcome.overdispersion:.10g}"
         )
     else:
-        effect = f"a difference in means of {outcome.difference:.10g}, with a total standard deviation of {outcome.sd:.10g}"
+        effect = (
+            f"a difference in means of {outcome.difference:.10g}, with a total standard deviation of {outcome.sd:.10g}"
+        )
     return (
         f"This gives {formats.power(trial.power)} power (target {formats.target(test.power)}), at the two-sided "
         f"{formats.target(test.alpha)} significance level, to detect {effect}."
@@ -111,8 +113,7 @@ def _choice(trial: Trial) -> str:
     rules = limits.in_force(trial.scenario.limits).values()
     prices = trial.cost_table()
     costs = "; ".join(
-        f"{item.lower()} {formats.amount(price)}"
-        for item, price in zip(prices["item"], prices["price"], strict=True)
+        f"{item.lower()} {formats.amount(price)}" for item, price in zip(prices["item"], prices["price"], strict=True)
     )
     aim = "the most power" if trial.power_bound is not None else "the least cost"
     guarantee = plan_guarantee(trial).replace("your limits", "these limits")

@@ -51,9 +51,7 @@ def _sheet(content: bytes, choices: Choices) -> list[Row]:
         return next(iter(sheets.values()), [])
     titles = [title for title, rows in sheets.items() if _may_be_a_design(rows)] or list(sheets)
     if len(titles) > 1 or "sheet" in choices:
-        question = (
-            f"The workbook has several sheets that could be the design: {checks.listed(map(repr, titles))}."
-        )
+        question = f"The workbook has several sheets that could be the design: {checks.listed(map(repr, titles))}."
         return sheets[choices.ask(question, "sheet", *sheets)]
     choices.note(f"The design is on sheet {titles[0]!r}.")
     return sheets[titles[0]]
@@ -75,9 +73,7 @@ def _design(rows: list[Row], choices: Choices) -> Design:
     if unused := [str(at + 1) for at, other in enumerate(roles) if other in (columns.LABELS, columns.EMPTY)]:
         choices.note(f"Left out as labels or empty: column {', '.join(unused)}.")
     choices.note(
-        f"Column {roles.index(role) + 1} gives the {role} of clusters."
-        if role
-        else "Each row is one cluster."
+        f"Column {roles.index(role) + 1} gives the {role} of clusters." if role else "Each row is one cluster."
     )
     found: list[tuple[str, float]] = []
     totals = list(table.totals)
@@ -106,9 +102,7 @@ def _sequences(table: Table, roles: list[str], choices: Choices) -> list[str]:
         return [row.cells[roles.index(columns.PACKED)].upper() for row in table.body]
     periods = [index for index, role in enumerate(roles) if role == columns.PERIOD]
     if not periods:
-        raise InputError(
-            "No column holds a period's cells: 0 for control, 1 for intervention, X for no data."
-        )
+        raise InputError("No column holds a period's cells: 0 for control, 1 for intervention, X for no data.")
     if len(periods) > caps.DESIGN_PERIODS:
         raise InputError(TOO_WIDE)
     periods = _in_time_order(periods, table.names, choices)

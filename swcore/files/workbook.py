@@ -60,9 +60,7 @@ def _lines(sheet: Any, twin: Any) -> Iterator[list[str]]:
             raise InputError(f"Sheet {sheet.title!r} spreads over too many rows and columns. Save it as CSV.")
         # A formula that was never calculated has no value. It must not pass for an empty cell.
         texts = [
-            str(
-                cell.value if cell.value is not None else formula if formula and cell.data_type == "n" else ""
-            )
+            str(cell.value if cell.value is not None else formula if formula and cell.data_type == "n" else "")
             for cell, formula in zip(row, formulas, strict=True)
         ]
         yield texts

@@ -34,8 +34,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     writer.writerow(table.columns)
     for row in table.itertuples(index=False):
         writer.writerow(
-            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
-            for cell in row
+            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in row
         )
     text = buffer.getvalue()
     # Without the mark, Excel reads accented names in the local code page.

@@ -61,9 +61,7 @@ def familiar_designs(scenario: Scenario) -> dict[str, Trial]:
         if gls.has_contrast(Sequences.of(sequences)):
             sized = [trial for m in scenario.sizes if (trial := _sized(scenario, m, sequences))]
             if sized:
-                found[name] = min(
-                    sized, key=lambda each: -each.power if scenario.limits.budget else each.cost
-                )
+                found[name] = min(sized, key=lambda each: -each.power if scenario.limits.budget else each.cost)
     return found
 
 

@@ -16,9 +16,7 @@ def explain(scenario: Scenario, candidates: Candidates) -> Infeasible:
     """The error for a scenario in which no design of `candidates` meets the limits."""
     deadline = time.monotonic() + _SECONDS_IN_ALL
     rules, wanted = limits.in_force(scenario.limits), formats.target(scenario.test.power)
-    stated = (
-        "these limits: " + checks.listed(f"{words} ({key})" for key, words in rules.items()) if rules else ""
-    )
+    stated = "these limits: " + checks.listed(f"{words} ({key})" for key, words in rules.items()) if rules else ""
     among = "" if candidates.complete else f" made of {candidates.scope}"
     strongest = most_powerful(scenario, _SECONDS_FOR_A_FIGURE)
     if strongest.goal.design is None or scenario.limits.budget is not None:
@@ -27,9 +25,7 @@ def explain(scenario: Scenario, candidates: Candidates) -> Infeasible:
             _what_estimation_needs(scenario),
         ]
     else:
-        verdict = (
-            "The most power within them is" if strongest.settled else "The most power found within them is"
-        )
+        verdict = "The most power within them is" if strongest.settled else "The most power found within them is"
         parts = [
             f"No design{among} reaches {wanted} power within {stated or f'the limit of {caps.CLUSTERS:,} clusters'}.",
             f"{verdict} {formats.power(1 - strongest.goal.miss)}.",
@@ -72,11 +68,7 @@ def _fewest_that_suffice(scenario: Scenario) -> str:
     if search.goal.design is None:
         return "More clusters alone would not help." if search.settled else ""
     clusters = formats.amount(search.goal.design.clusters)
-    return (
-        f"The fewest clusters that suffice are {clusters}."
-        if search.settled
-        else f"{clusters} clusters suffice."
-    )
+    return f"The fewest clusters that suffice are {clusters}." if search.settled else f"{clusters} clusters suffice."
 
 
 def _what_estimation_needs(scenario: Scenario) -> str:

@@ -52,9 +52,7 @@ def exchange(
 class _Walk:
     """A design on a pool of promising sequences. A last, empty sequence makes adding and dropping moves too."""
 
-    def __init__(
-        self, problem: Problem, goal: Goal, relaxation: Relaxation, random: np.random.Generator
-    ) -> None:
+    def __init__(self, problem: Problem, goal: Goal, relaxation: Relaxation, random: np.random.Generator) -> None:
         self.problem, self.goal, self.rate, self.random = problem, goal, relaxation.rate, random
         order = random.permutation(len(relaxation.columns))
         start = rounded(relaxation.counts[order], random)
@@ -95,9 +93,7 @@ class _Walk:
         shortfall = np.maximum(needed[moves] - precisions, 0) + over[moves]
         for move in np.flatnonzero(over[moves] == 0)[:3]:
             self.near_misses[round(-precisions[move], 9)] = betas[move]
-        best = np.argmin(
-            shortfall + 1e-3 * (rate * used[..., 0][moves] - precisions) - 1e9 * (shortfall == 0)
-        )
+        best = np.argmin(shortfall + 1e-3 * (rate * used[..., 0][moves] - precisions) - 1e9 * (shortfall == 0))
         self.counts[givers[moves[0][best]]] -= 1
         self.counts[moves[1][best]] += 1
         self.counts[-1] = 1

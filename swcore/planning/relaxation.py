@@ -78,9 +78,7 @@ def relax(
             best, best_score = found, score
         if hurried() or (needed is not None and score > min(ceiling, dearest)):
             break
-        entering = np.setdiff1d(
-            _leaders(problem, excess / (worth + 1e-300), np.flatnonzero(excess > 0)), columns
-        )
+        entering = np.setdiff1d(_leaders(problem, excess / (worth + 1e-300), np.flatnonzero(excess > 0)), columns)
         if (settled or not len(entering)) and (needed is None or score <= cost * (1 + _GAP)):
             break
         if needed is not None:

@@ -95,9 +95,7 @@ class Search:
 
     def least_cost_of_more_power(self) -> float:
         """Within a budget: a cost, at most the best design's, below which no design has more power."""
-        floors = [
-            branch.relaxation.least_cost(self._needed(branch)) * (1 - 1e-9) for branch in self.open_branches()
-        ]
+        floors = [branch.relaxation.least_cost(self._needed(branch)) * (1 - 1e-9) for branch in self.open_branches()]
         return min([self.goal.cost, *floors]) if self.bounded else 0.0
 
     def _stopped(self) -> bool:
@@ -128,9 +126,7 @@ class Search:
         ceiling = self._ceiling(problem, ranges)
         needed = self.goal.needed(problem, ranges[0][1]) if self.goal.budget is None else None
         start = parent.relaxation if parent else None
-        relaxation = relax(
-            problem, ranges, needed=needed, ceiling=max(ceiling, 0), start=start, hurried=self._hurried
-        )
+        relaxation = relax(problem, ranges, needed=needed, ceiling=max(ceiling, 0), start=start, hurried=self._hurried)
         branch = Branch(problem, ranges, relaxation, ranges[0][0] * float(problem.costs.min()))
         if needed is None:
             branch.most_precision = relaxation.most_precision(ceiling) * (1 + 1e-9)
@@ -223,13 +219,9 @@ class Search:
         columns = useful[np.argsort(relaxation.losses[useful])]
         if len(columns) > _MOST_COLUMNS or (len(columns) > 300 and branch.rounds % 2):
             columns = columns[: 100 + 50 * min(branch.rounds, 20)]
-        most = np.minimum(
-            np.floor(slack / np.maximum(relaxation.losses[columns], 1e-100)), branch.most_clusters
-        )
+        most = np.minimum(np.floor(slack / np.maximum(relaxation.losses[columns], 1e-100)), branch.most_clusters)
         betas = [relaxation.beta, *self._around(branch, slack), *problem.betas[-_MOST_CUTS:]]
-        question = cuts.Question(
-            columns, most, branch.ranges, needed, ceiling, betas, self.goal.budget is None
-        )
+        question = cuts.Question(columns, most, branch.ranges, needed, ceiling, betas, self.goal.budget is None)
         return question, len(columns) == len(useful)
 
     def _around(self, branch: Branch, slack: float) -> Floats:

@@ -13,7 +13,7 @@ from swcore.planning.problem import Problem
 from swcore.scenario import Scenario
 from swcore.sequences import Ints, Sequences
 
-_RATIOS = np.geomspace(1 / 4, 4, 9)
+_RATIOS = np.geomspace(1 / 4, 4, 17)
 _NUDGES = np.array(list(product((0, 1, 2), repeat=2)))
 
 
@@ -29,6 +29,9 @@ def offer_tidy(scenario: Scenario, goal: Goal, like: Design | None) -> None:
     for m in scenario.sizes:
         problem = Problem(scenario, m, usable)
         informations = problem.kernel.informations()
+        if like is not None and _is_tidy(like) and set(like.allocation) <= set(row_of):
+            own = np.array([row_of[sequence] for sequence in like.allocation], dtype=np.intp)
+            goal.offer(problem, own, np.array(list(like.allocation.values()), dtype=float))
         for shape in sorted(kept, key=len):
             columns = np.array([row_of[sequence] for sequence in shape], dtype=np.intp)
             if len(shape) <= scenario.trial.periods + 1 and gls.has_contrast(usable.take(columns)):
@@ -64,6 +67,12 @@ def _groups(shape: tuple[str, ...]) -> Floats:
     return np.array([switches, ~switches], dtype=float)
 
 
+def _is_tidy(design: Design) -> bool:
+    counts = np.array(list(design.allocation.values()))
+    has_equal_groups = all(np.ptp(counts[group > 0]) == 0 for group in _groups(tuple(design.allocation)))
+    return has_equal_groups and len(counts) <= design.periods + 1
+
+
 def _offer_sizes(problem: Problem, goal: Goal, columns: Ints, informations: Floats, groups: Floats) -> None:
     blocks = np.tensordot(groups, informations, axes=1)
     blocks[0] = gls.regularised(blocks[0])
@@ -74,9 +83,7 @@ def _offer_sizes(problem: Problem, goal: Goal, columns: Ints, informations: Floa
         unit = gls.batch_fit(np.tensordot(ratios, blocks, axes=1))[0]
         scales = goal.needed(problem, problem.ranges[0][1]) / unit
         # Under the t test the precision needed depends on the size, so try the next size it implies too.
-        again = [
-            goal.needed(problem, np.ceil(clusters)) for clusters in scales * (ratios @ uses[:, 1])
-        ] / unit
+        again = [goal.needed(problem, np.ceil(clusters)) for clusters in scales * (ratios @ uses[:, 1])] / unit
         scales, ratios = np.concatenate([scales, again]), np.vstack([ratios, ratios])
     else:
         upper = bounds >= 0

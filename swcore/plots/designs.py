@@ -43,11 +43,7 @@ def schematic(designs: Design | Mapping[str, Design], height: int = 340) -> go.F
     height = checks.whole("height", height, 100, 5000)
     if isinstance(designs, Design):
         return _single(designs, height)
-    if (
-        not isinstance(designs, Mapping)
-        or not designs
-        or not all(isinstance(d, Design) for d in designs.values())
-    ):
+    if not isinstance(designs, Mapping) or not designs or not all(isinstance(d, Design) for d in designs.values()):
         raise InputError(f"designs must be a Design, or a dict of them by name, not {checks.shown(designs)}.")
     return side_by_side(designs, height, true_size=all(map(is_whole, designs.values())))
 
@@ -64,7 +60,7 @@ def side_by_side(designs: Mapping[str, Design], height: int, true_size: bool = F
         "",
         tickvals=[left + design.periods / 2 for design, left, _ in panels],
         ticktext=[_wrapped(str(name)) for name in designs],
-        tickangle=0,
+        autotickangles=[0, 90],
         range=[-gap / 10, lefts[-1] - 0.9 * gap],
     )
     return _figure(panels, xaxis, style.axis("", showticklabels=False), height)
@@ -102,11 +98,9 @@ def cell_contributions(trial: Trial) -> go.Figure:
 
 def _single(design: Design, height: int) -> go.Figure:
     counts = list(design.allocation.values())
-    middles = [
-        design.clusters - above + count / 2 for above, count in zip(accumulate(counts), counts, strict=True)
-    ]
+    middles = [design.clusters - above + count / 2 for above, count in zip(accumulate(counts), counts, strict=True)]
     # Rows too thin for a label keep it in the hover text.
-    labelled = [at for at, count in enumerate(counts) if count / design.clusters * (height - 110) >= 11]
+    labelled = [at for at, count in enumerate(counts) if count / design.clusters * (height - 116) >= 11]
     shown = range(0, design.periods, 1 + design.periods // 13)
     xaxis = style.axis(
         "Period",
@@ -125,7 +119,7 @@ def _single(design: Design, height: int) -> go.Figure:
 def _figure(panels: list[tuple[Design, float, float]], xaxis: Spec, yaxis: Spec, height: int) -> go.Figure:
     """Draw each design at its left edge, with its scale of height for one cluster."""
     tallest = max(design.clusters * scale for design, _, scale in panels)
-    is_roomy = sum(design.periods for design, _, _ in panels) <= 26
+    is_roomy = sum(design.periods for design, _, _ in panels) <= 20
     bars: dict[str, list[tuple[float, float, float, str, str]]] = {cell: [] for cell in _CELLS}
     frames_x: list[float | None] = []
     frames_y: list[float | None] = []
@@ -135,7 +129,7 @@ def _figure(panels: list[tuple[Design, float, float]], xaxis: Spec, yaxis: Spec,
         frames_y += [0, top, top, 0, 0, None]
         for row, (sequence, count) in enumerate(design.allocation.items(), start=1):
             base -= count * scale
-            fits = is_roomy and count * scale / tallest * (height - 110) >= 15
+            fits = is_roomy and count * scale / tallest * (height - 116) >= 15
             for period, cell in enumerate(sequence):
                 if cell != "X":
                     hover = f"Sequence {row} ({_amount(design, count)}), period {period + 1}"
@@ -162,7 +156,8 @@ def _bars(cell: str, rectangles: list[tuple[float, float, float, str, str]]) -> 
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"color": ink, "size": 13},
+        "textfont": {"color": ink, "size": 12},
+        "constraintext": "none",
         "hovertext": hover,
         "hoverinfo": "text",
     }
@@ -174,6 +169,4 @@ def _amount(design: Design, count: float) -> str:
 
 def _wrapped(name: str) -> str:
     """A name as plain text, in short lines."""
-    return "<br>".join(
-        html.escape(line, quote=False) for line in textwrap.wrap(name, 10, break_long_words=False)
-    )
+    return "<br>".join(html.escape(line, quote=False) for line in textwrap.wrap(name, 10, break_long_words=False))

@@ -38,9 +38,7 @@ def strip_figure(periods: int) -> go.Figure:
     return side_by_side(two_period_strip() if periods == 2 else five_period_strip(), height=280)
 
 
-def variance_by_form(
-    periods: int, decay: float, flip: float | None, rho: float, variance: float
-) -> go.Figure:
+def variance_by_form(periods: int, decay: float, flip: float | None, rho: float, variance: float) -> go.Figure:
     """Figure 2(a) for any number of periods: the best of each form against ρ, the flip, and the optimum now."""
     traces = [*_form_curves(periods, decay), style.point(f"Optimum at ρ = {formats.rho(rho)}", rho, variance)]
     shapes = [] if flip is None else [style.rule("x", flip, f"Flip at {formats.rho(flip)}")]
@@ -80,9 +78,7 @@ def simple_variances(rho: float, variance: float) -> go.Figure:
         for name, (low, high) in zip(SIMPLE_DESIGNS, pairwise((0, *cut_offs(), 1)), strict=True)
     ]
     traces = [*_simple_curves(), style.point(f"ρ = {formats.rho(rho)}", rho, variance)]
-    xaxis = style.axis(
-        style.RHO_AXIS, range=[0, 1], tickvals=[0, 0.25, *cut_offs(), 0.7, 1], tickformat=".3~f"
-    )
+    xaxis = style.axis(style.RHO_AXIS, range=[0, 1], tickvals=[0, 0.25, *cut_offs(), 0.7, 1], tickformat=".3~f")
     return style.figure(traces, xaxis, style.axis(style.VARIANCE_AXIS, range=[0, 8.2]), shapes=shapes)
 
 
@@ -133,9 +129,7 @@ def flip_map(thresholds: Mapping[float, Mapping[int, float | None]], periods: in
     ]
     yaxis = style.axis("Periods", type="log", tickvals=[2, 3, 4, 6, 8, 12, 24, 60])
     xaxis = style.axis(style.RHO_AXIS, range=[left, 1])
-    return style.figure(
-        [*traces, style.point("Your trial", rho, periods, "d")], xaxis, yaxis, 400, annotations=labels
-    )
+    return style.figure([*traces, style.point("Your trial", rho, periods, "d")], xaxis, yaxis, 400, annotations=labels)
 
 
 def variance_by_periods(variances: Mapping[int, float], periods: int) -> go.Figure:
@@ -144,6 +138,4 @@ def variance_by_periods(variances: Mapping[int, float], periods: int) -> go.Figu
         style.line(style.OPTIMUM, "Optimum", variances, variances.values()) | {"mode": "lines+markers"},
         style.point("Your trial", periods, variances[periods]),
     ]
-    return style.figure(
-        traces, style.axis("Periods"), style.axis(style.VARIANCE_AXIS, rangemode="tozero"), 400
-    )
+    return style.figure(traces, style.axis("Periods"), style.axis(style.VARIANCE_AXIS, rangemode="tozero"), 400)

@@ -80,7 +80,7 @@ def rule(axis: str, at: float, label: str) -> Spec:
 def axis(title: str, **settings: Any) -> Spec:
     """An axis that does not zoom, so that a finger on a chart still scrolls the page."""
     return {
-        "title": {"text": title, "standoff": 8},
+        "title": {"text": title, "standoff": 14},
         "fixedrange": True,
         "automargin": True,
         "zeroline": False,
@@ -92,6 +92,6 @@ def figure(traces: list[Spec], xaxis: Spec, yaxis: Spec, height: int = 340, **la
     """A figure with the legend above it and room for the save button."""
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemclick": False}
     # Plotly draws a figure again for each margin that it has to widen, so these usually suffice.
-    margin = {"l": 74 if yaxis["title"]["text"] else 10, "r": 16, "t": 50, "b": 60}
-    shared = {"height": height, "margin": margin, "legend": legend}
+    margin = {"l": 80 if yaxis["title"]["text"] else 10, "r": 16, "t": 50, "b": 66}
+    shared = {"height": height, "margin": margin, "legend": legend, "modebar": {"color": GREY}}
     return go.Figure({"data": traces, "layout": shared | {"xaxis": xaxis, "yaxis": yaxis} | layout})
