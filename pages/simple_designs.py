@@ -41,7 +41,8 @@ with left, display.errors_shown():
         true_rho = checked_rho(widgets.field("true_rho"), "The true ρ")
     st.markdown(
         f"If you pick for ρ = {formats.rho(rho)} and it is really {formats.rho(true_rho)}, the {pick.lower()} design "
-        f"has **{formats.percent(extra_variance(designs[pick], true_rho))} more variance** than the optimum for the true ρ."
+        f"has **{formats.percent(extra_variance(designs[pick], true_rho))} more variance** than the optimum "
+        "for the true ρ."
     )
     rows = [
         (name, *(formats.percent(extra_variance(design, each)) for each in (rho, true_rho)))

@@ -2,6 +2,7 @@ import csv
 import hashlib
 import io
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -75,6 +76,13 @@ def test_compared_schematics_have_shaded_area_in_proportion_to_their_data():
 
     assert areas({"a": DOG_LEG, "b": SMALL}) == [84, 10]
     assert areas({"a": DOG_LEG, "b": swcore.two_period_optimum(0.9).design}) == pytest.approx([1, 1])
+
+
+def test_a_very_large_design_is_drawn_as_one_image_of_the_same_cells():
+    design = Design({"0" * row + "X" + "1" * (79 - row): row + 1 for row in range(80)})
+    (image,) = (trace for trace in plots.schematic(design).data if trace.type == "heatmap")
+    assert np.diff(image.y).tolist() == list(range(80, 0, -1))
+    assert np.array_equal(image.z[-2], [0, np.nan, *[1] * 78], equal_nan=True)
 
 
 def test_the_list_follows_its_documented_rule_whatever_the_order_of_names():

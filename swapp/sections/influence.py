@@ -8,9 +8,14 @@ from swcore import formats, plots
 from swcore.influence import Change, Influence
 from swcore.trial import Trial
 
+_CELLS_RUN_UNASKED = 20_000
+
 
 def show(trial: Trial) -> None:
     """The heat map, the worst drop-out, and the best single changes."""
+    is_large = len(trial.design.allocation) * trial.design.periods > _CELLS_RUN_UNASKED
+    if is_large and not st.button("Work it out (this design is large, so it can take a minute)"):
+        return
     influence = Influence(trial)
     left, right = st.columns(2, gap="medium")
     with left:

@@ -16,6 +16,7 @@ from swcore.plots import style
 from swcore.plots.style import Spec
 from swcore.trial import Trial
 
+_MOST_RECTANGLES = 4000
 _CELLS: dict[str, tuple[str, Spec, str]] = {
     "0": ("Control (0)", {"color": style.CONTROL_FILL}, "#14314d"),
     "1": (
@@ -73,7 +74,7 @@ def cell_contributions(trial: Trial) -> go.Figure:
     rows, periods = losses.shape
     heatmap: Spec = {
         "type": "heatmap",
-        "z": np.where(np.isnan(losses), None, losses).tolist(),  # type: ignore[call-overload]
+        "z": losses,
         "x": list(range(1, periods + 1)),
         "y": list(range(1, rows + 1)),
         "zmin": 0,
@@ -121,12 +122,16 @@ def _figure(panels: list[tuple[Design, float, float]], xaxis: Spec, yaxis: Spec,
     tallest = max(design.clusters * scale for design, _, scale in panels)
     is_roomy = sum(design.periods for design, _, _ in panels) <= 20
     bars: dict[str, list[tuple[float, float, float, str, str]]] = {cell: [] for cell in _CELLS}
+    rasters: list[Spec] = []
     frames_x: list[float | None] = []
     frames_y: list[float | None] = []
     for design, left, scale in panels:
         base = top = design.clusters * scale
         frames_x += [left, left, left + design.periods, left + design.periods, left, None]
         frames_y += [0, top, top, 0, 0, None]
+        if len(design.allocation) * design.periods > _MOST_RECTANGLES:
+            rasters.append(_raster(design, left, scale))
+            continue
         for row, (sequence, count) in enumerate(design.allocation.items(), start=1):
             base -= count * scale
             fits = is_roomy and count * scale / tallest * (height - 116) >= 15
@@ -134,11 +139,28 @@ def _figure(panels: list[tuple[Design, float, float]], xaxis: Spec, yaxis: Spec,
                 if cell != "X":
                     hover = f"Sequence {row} ({_amount(design, count)}), period {period + 1}"
                     bars[cell].append((left + period + 0.5, base, count * scale, cell if fits else "", hover))
-    traces = [_bars(cell, rectangles) for cell, rectangles in bars.items() if rectangles]
+    # A flat bar keeps a condition in the legend when no cell is drawn as a bar.
+    traces = [_bars(cell, rectangles or [(0, 0, 0, "", "")]) for cell, rectangles in bars.items()] + rasters
     frame = {"type": "scatter", "mode": "lines", "x": frames_x, "y": frames_y, "hoverinfo": "skip"}
     traces.append(frame | {"line": {"color": style.GREY, "width": 1}, "showlegend": False})
     yaxis |= {"showgrid": False, "range": [-0.01 * tallest, 1.01 * tallest]}
     return style.figure(traces, xaxis | {"showgrid": False}, yaxis, height, barmode="overlay")
+
+
+def _raster(design: Design, left: float, scale: float) -> Spec:
+    """A design with too many cells for a browser to draw one by one."""
+    rows = list(design.allocation.items())[::-1]
+    return {
+        "type": "heatmap",
+        "z": np.array([[np.nan if cell == "X" else int(cell) for cell in row] for row, _ in rows], dtype=np.float32),
+        "x": [left + edge for edge in range(design.periods + 1)],
+        "y": list(accumulate((count * scale for _, count in rows), initial=0.0)),
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": [[0, style.CONTROL_FILL], [1, style.INTERVENTION_FILL]],
+        "showscale": False,
+        "hoverinfo": "skip",
+    }
 
 
 def _bars(cell: str, rectangles: list[tuple[float, float, float, str, str]]) -> Spec:
