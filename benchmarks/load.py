@@ -21,9 +21,7 @@ def enter(page: Page, label: str, value: float) -> None:
 
 def wait_for(page: Page, text: str) -> None:
     page.wait_for_function(
-        "text => document.querySelector('.st-key-answer')?.textContent.includes(text)",
-        arg=text,
-        timeout=60_000,
+        "text => document.querySelector('.st-key-answer')?.textContent.includes(text)", arg=text, timeout=60_000
     )
 
 

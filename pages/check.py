@@ -1,17 +1,20 @@
 """The power, cost and weak points of a planner's own design."""
 
+from functools import partial
+
 import streamlit as st
 
 import swcore
 from swapp import display, downloads, links, scenario_fields, scenario_inputs, state
 from swapp.sections import alternatives, design_grid, design_sources, influence, take_away
-from swcore import formats, plots, statements
-from swcore.planning import comparison
+from swcore import plots, statements
 
 display.title("Check a design")
-scenario_inputs.sidebar(for_search=False)
 verdict = st.container()
 picture, source = st.columns([9, 11], gap="medium")
+periods = max(links.parse_design(state.get("design")).periods, 2)
+own = {"other_m": "", "trial_periods": periods}
+scenario_inputs.sidebar(own)
 
 with source:
     grid, familiar, paste, upload = st.tabs(["Edit", "Familiar design", "Paste", "Upload"])
@@ -36,7 +39,6 @@ with picture:
 
 result = None
 with display.errors_shown(verdict):
-    own = {"other_m": "", "trial_periods": max(design.periods, 2)}
     scenario = scenario_fields.scenario_of(state.inputs() | own)
     result = swcore.check_design(design, scenario)
 if result is None:
@@ -44,18 +46,9 @@ if result is None:
 
 with verdict:
     display.answer(statements.answer(result))
-    rho = scenario.model().rho
-    st.markdown(
-        f"{statements.efficiency(result.efficiency, result.scope)} With {formats.target(scenario.test.power)} power it "
-        f"detects a difference of {formats.figure(result.detectable_difference)}. The trial in the sidebar has "
-        f"ρ = {formats.rho(rho)}."
-    )
+    st.markdown(f"{statements.efficiency(result.efficiency, result.scope)} {statements.detectable(result)}")
     st.caption(statements.assumptions(scenario))
-    opened, chosen_for = st.session_state.get("chosen_for", (None, None))
-    if opened == state.get("design") and chosen_for is not None and abs(chosen_for - rho) > 0.005:
-        st.info(
-            f"This design was shown for ρ = {formats.rho(chosen_for)}. Set m, the ICC and the CAC to match your trial."
-        )
+    design_sources.origin(scenario)
 
 with st.container():
     if result.broken_limits:
@@ -63,34 +56,13 @@ with st.container():
     for caution in statements.cautions(result):
         st.warning(caution)
 
-matters, details, compared, sensitivity, protocol, randomise = st.tabs(
-    [
-        "What matters most",
-        "Allocation and cost",
-        "Side by side",
-        "Sensitivity",
-        "Paragraph and report",
-        "Randomise",
-    ],
-    key="check-tab",
-    on_change="rerun",
+display.tabs(
+    "check-tab",
+    {
+        "What matters most": partial(influence.show, result),
+        "Allocation and cost": partial(take_away.allocation_and_cost, result),
+        "Side by side": partial(alternatives.table_and_pictures, result),
+        "Sensitivity": partial(alternatives.power_by_correlation, result),
+        **take_away.tabs(result),
+    },
 )
-if matters.open:
-    with matters:
-        influence.show(result)
-with details:
-    take_away.allocation_and_cost(result)
-if compared.open:
-    with compared:
-        others = comparison.alternatives(result)
-        alternatives.table(result, others)
-        alternatives.pictures(others)
-if sensitivity.open:
-    with sensitivity:
-        alternatives.power_by_correlation(result)
-if protocol.open:
-    with protocol:
-        take_away.protocol(result)
-if randomise.open:
-    with randomise:
-        take_away.randomisation(result)

@@ -1,5 +1,7 @@
 """The cheapest trial in whole clusters, or the most powerful within a budget."""
 
+from functools import partial
+
 import streamlit as st
 
 from swapp import display, downloads, plan_job, scenario_fields, scenario_inputs, state
@@ -8,7 +10,7 @@ from swcore import InputError, plots, statements
 from swcore.planning import comparison
 
 display.title("Plan a trial")
-scenario_inputs.sidebar(for_search=True)
+scenario_inputs.sidebar({})
 scenario_inputs.examples()
 try:
     scenario = scenario_fields.scenario_of(state.inputs())
@@ -35,41 +37,16 @@ with st.container():
     for caution in statements.cautions(plan):
         st.warning(caution)
 
-details, tidy, compared, sensitivity, protocol, randomise = st.tabs(
-    [
-        "Allocation and cost",
-        "Tidy alternative",
-        "Side by side",
-        "Sensitivity",
-        "Paragraph and report",
-        "Randomise",
-    ],
-    key="plan-tab",
-    on_change="rerun",
+display.tabs(
+    "plan-tab",
+    {
+        "Allocation and cost": partial(take_away.allocation_and_cost, plan),
+        "Tidy alternative": partial(alternatives.tidy, plan, others),
+        "Side by side": partial(alternatives.pictures, others),
+        "Sensitivity": partial(alternatives.sensitivities, plan, is_final),
+        **take_away.tabs(plan),
+    },
 )
-with details:
-    take_away.allocation_and_cost(plan)
-if tidy.open:
-    with tidy:
-        alternatives.tidy(plan, others)
-if compared.open:
-    with compared:
-        alternatives.pictures(others)
-if sensitivity.open:
-    left, right = sensitivity.columns(2, gap="medium")
-    with left:
-        alternatives.power_by_correlation(plan)
-    with right, display.errors_shown():
-        if is_final:
-            alternatives.by_clusters(plan)
-        else:
-            st.caption("The chart for other numbers of clusters follows when the search ends.")
-if protocol.open:
-    with protocol:
-        take_away.protocol(plan)
-if randomise.open:
-    with randomise:
-        take_away.randomisation(plan)
 
 if not is_final:
     plan_job.follow(plan, progress)

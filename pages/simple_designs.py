@@ -25,7 +25,7 @@ display.answer(
 left, right = st.columns(2, gap="medium")
 with left:
     display.chart(side_by_side(designs, 340), "simple-designs", "The three simple designs and the optimum")
-    st.caption("Each design has the same shaded area, so the same amount of data.")
+    st.caption("Each design has the same shaded area, so the same amount of data. Before-after has a control arm.")
 with right:
     display.chart(paper.simple_variances(rho, optimum.scaled_variance), "simple-variances", "Their variances against ρ")
     low, high = map(formats.rho, cut_offs())

@@ -4,7 +4,7 @@ import streamlit as st
 
 import swcore
 from swapp import display, downloads, rho_inputs
-from swapp.sections import robust
+from swapp.sections import optimum, robust
 from swcore import formats, plots, statements, tables
 from swcore.plots import paper
 from swcore.two_period import FLIP, wrong_form_cost
@@ -14,7 +14,6 @@ NEAR_FLIP, WRONG_BY = 0.04, 0.02
 display.title("The best design for two periods")
 rho = rho_inputs.rho_row()
 result = swcore.two_period_optimum(rho)
-design, rounding = downloads.rounded(result.design, rho)
 display.answer(
     f"At ρ = {formats.rho(rho)} the optimal one-way design is the {statements.form_name(result.form, 2)}: "
     f"{statements.two_period_shares(result.design)}."
@@ -28,19 +27,11 @@ if abs(rho - FLIP) <= NEAR_FLIP:
         f"the dog-leg. If it is {WRONG_BY} above, the dog-leg has {wrong_form_cost(FLIP + WRONG_BY):.0%} more."
     )
 
-left, right = st.columns(2, gap="medium")
-with left:
-    display.chart(plots.schematic(design), "optimal-design", "Schematic of the optimal design")
-    downloads.buttons(design, "optimal-design", rho=rho)
-    if rounding:
-        st.caption(rounding)
-with right:
-    curves = paper.variance_by_form(2, 1.0, FLIP, rho, result.scaled_variance)
-    display.chart(curves, "variance-against-rho", "The variance of both forms against ρ")
-    st.caption(
-        f"The scaled variance, N·Var/σ², is {formats.figure(result.scaled_variance)}. The cluster-periods needed are "
-        "proportional to it. This is the paper's Figure 2(a)."
-    )
+caption = (
+    f"The scaled variance, N·Var/σ², is {formats.figure(result.scaled_variance)}. The cluster-periods needed are "
+    "proportional to it. This is the paper's Figure 2(a)."
+)
+design = optimum.show(result.design, result.scaled_variance, rho, 1.0, caption)
 
 left, right = st.columns(2, gap="medium")
 with left:
@@ -54,7 +45,7 @@ with right:
 if result.tied_design:
     display.section("At the flip, the other form is just as good")
     display.chart(plots.schematic(result.tied_design), "tied-design", "Schematic of the other optimal design")
-    downloads.buttons(downloads.rounded(result.tied_design, rho)[0], "tied-design", rho=rho)
+    downloads.buttons(downloads.rounded(result.tied_design, rho)[0], "tied-design", chosen_for=(rho, 1.0))
 
 display.section("How the design changes with ρ")
 display.chart(paper.strip_figure(2), "designs-by-rho", "The optimal design at six values of ρ")

@@ -79,6 +79,7 @@ def _check_in_scenario(arguments: Namespace, result: Assessment) -> None:
     lines = [
         f"Variance of the estimated effect: {formats.figure(result.variance)}",
         statements.efficiency(result.efficiency, result.scope),
+        statements.detectable(result),
     ]
     if (planned := result.scenario.trial.periods) != result.design.periods:
         lines.append(f"The scenario has {planned} periods; the design's {result.design.periods} are used.")
@@ -91,7 +92,12 @@ def _deliver_trial(arguments: Namespace, trial: Trial, facts: Facts, lines: list
     if arguments.report is not None:
         swcore.write_report(trial, arguments.report)
     cautions = [f"Caution: {caution}" for caution in statements.cautions(trial)]
-    _deliver(arguments, trial.design, facts, [statements.answer(trial), *lines, *cautions])
+    _deliver(
+        arguments,
+        trial.design,
+        facts,
+        [statements.answer(trial), statements.assumptions(trial.scenario), *lines, *cautions],
+    )
 
 
 def _deliver(arguments: Namespace, design: Design, facts: Facts, lines: list[str]) -> None:

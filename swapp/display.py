@@ -1,7 +1,7 @@
 """The pieces that every page is laid out with."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 import pandas as pd
@@ -73,6 +73,14 @@ def table(frame: pd.DataFrame) -> None:
                 ('<div class="scrolls" tabindex="0">', "</div>")
             )
         )
+
+
+def tabs(key: str, contents: Mapping[str, Callable[[], None]]) -> None:
+    """Tabs of which only the open one is worked out."""
+    for tab, show in zip(st.tabs(list(contents), key=key, on_change="rerun"), contents.values(), strict=True):
+        if tab.open:
+            with tab, errors_shown():
+                show()
 
 
 @contextmanager

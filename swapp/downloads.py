@@ -10,13 +10,16 @@ from swcore.design import shares
 from swcore.files.writing import allocation_xlsx, csv_bytes
 from swcore.rounding import apportion
 
+Correlation = tuple[float, float]  # ρ and its decay
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 # Cells of an allocation that are sure to fit into a workbook that can be read back.
 _WORKBOOK_CELLS = 25_000
 
 
-def buttons(design: Design, name: str, *, rho: float | None = None, m: int | None = None, check: bool = True) -> None:
-    """Downloads and the way to Check. `rho` or `m` is what the design was chosen for."""
+def buttons(
+    design: Design, name: str, *, chosen_for: Correlation | None = None, m: int | None = None, check: bool = True
+) -> None:
+    """Downloads and the way to Check. `chosen_for` and `m` say what the design was chosen for."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.download_button(
             "Download allocation (CSV)",
@@ -28,15 +31,10 @@ def buttons(design: Design, name: str, *, rho: float | None = None, m: int | Non
         )
         if len(design.allocation) * (design.periods + 3) <= _WORKBOOK_CELLS:
             st.download_button(
-                "Excel",
-                lambda: allocation_xlsx(design),
-                f"{name}.xlsx",
-                XLSX,
-                key=f"xlsx-{name}",
-                on_click="ignore",
+                "Excel", lambda: allocation_xlsx(design), f"{name}.xlsx", XLSX, key=f"xlsx-{name}", on_click="ignore"
             )
         if check and st.button("Open in Check", key=f"check-{name}"):
-            _open_in_check(design, rho, m)
+            _open_in_check(design, chosen_for, m)
 
 
 def picker(designs: Mapping[str, Design], name: str, first: str | None = None, rho: float | None = None) -> None:
@@ -52,7 +50,7 @@ def picker(designs: Mapping[str, Design], name: str, first: str | None = None, r
             buttons(
                 apportion(designs[picked], **totals) if totals else Design(shares(designs[picked])),
                 name,
-                rho=rho,
+                chosen_for=None if rho is None else (rho, 1.0),
             )
 
 
@@ -73,12 +71,12 @@ def _totals() -> dict[str, int]:
     return {} if unit == "shares" else {unit.replace("-", "_"): state.get("total")}
 
 
-def _open_in_check(design: Design, rho: float | None, m: int | None) -> None:
+def _open_in_check(design: Design, chosen_for: Correlation | None, m: int | None) -> None:
     state.put(design=links.design_text(design))
     if m is not None and m != state.get("m"):
         # Check uses the first of the values of m, so the chosen one moves to the front.
         others = [size for size in scenario_fields.sizes(state.inputs()) if size != m]
         state.put(m=m, other_m=", ".join(f"{size:.0f}" for size in others))
     st.session_state.reading_notes = []
-    st.session_state.chosen_for = (state.get("design"), rho)
+    st.session_state.chosen_for = (state.get("design"), chosen_for)
     st.switch_page(paths.page("check"), query_params=links.to_query(state.inputs()))

@@ -50,17 +50,10 @@ _CORRELATION = {
         },
     ),
     "m": Field(
-        int,
-        50,
-        "Participants per cluster-period, m",
-        "Measured each time a cluster is observed. Often 10 to 200.",
+        int, 50, "Participants per cluster-period, m", "Measured each time a cluster is observed. Often 10 to 200."
     ),
     "icc": Field(
-        float,
-        0.02,
-        "Within-period ICC",
-        "The intracluster correlation within one period. Often 0.01 to 0.1.",
-        0.01,
+        float, 0.02, "Within-period ICC", "The intracluster correlation within one period. Often 0.01 to 0.1.", 0.01
     ),
     "cac": Field(
         float,
@@ -97,9 +90,7 @@ _SEARCHES = {
         float, 0.7, "True ρ", "What ρ might turn out to be. Try 0.1 or 0.2 either side of your guess.", 0.01
     ),
     "start": _choice(
-        "Start from",
-        "The authors use both starts.",
-        {"staircase": "Staircase", "stepped-wedge": "Stepped wedge"},
+        "Start from", "The authors use both starts.", {"staircase": "Staircase", "stepped-wedge": "Stepped wedge"}
     ),
     "fineness": Field(
         int, 1000, "Fineness", "A move shifts 1/fineness of a cluster-period. The authors use 1,000.", 100
@@ -107,11 +98,7 @@ _SEARCHES = {
     "round_to": _choice(
         "Give designs in",
         "Applies to the main schematic and to every download on this page.",
-        {
-            "shares": "Shares of clusters",
-            "clusters": "Whole clusters",
-            "cluster-periods": "Whole cluster-periods",
-        },
+        {"shares": "Shares of clusters", "clusters": "Whole clusters", "cluster-periods": "Whole cluster-periods"},
     ),
     "total": Field(int, 60, "Total", "How many to round the shares to. Many trials have 10 to 100 clusters."),
     "chart_format": _choice("Save charts as", "SVG stays sharp at any size.", {"png": "PNG", "svg": "SVG"}),
@@ -120,7 +107,12 @@ _SEARCHES = {
 _TRIAL = {
     "title": Field(str, "School breakfasts", "Title", "Heads the report."),
     "trial_periods": Field(int, 2, "Periods", f"From 2 to {caps.PLAN_PERIODS}. Most trials have 4 to 12."),
-    "other_m": Field(str, "", "Other values of m to try", "Such as 20, 30, 100. The best is chosen."),
+    "other_m": Field(
+        str,
+        "",
+        "Other values of m to try",
+        "Such as 20, 30, 1000. The best is chosen. Give a cost for each measurement, or the largest always wins.",
+    ),
     "iac": Field(
         float,
         0.0,
@@ -161,11 +153,7 @@ _TRIAL = {
         {"normal": "Normal", "t": "t"},
     ),
     "time_limit": Field(
-        float,
-        10.0,
-        "Search time (seconds)",
-        "10 is enough for most trials. A proof ends the search early.",
-        5,
+        float, 10.0, "Search time (seconds)", "10 is enough for most trials. A proof ends the search early.", 5
     ),
     "design": Field(str, "1X:21,01:21,X0:21", "Design"),
     "seed": Field(int, None, "Seed", "Any whole number, such as today's date, chosen before you see the list."),
@@ -186,7 +174,13 @@ _COSTS = {
 }
 
 _LIMITS = {
-    "budget": Field(float, None, "Budget", "Set this to find the most power for the money, not the least cost.", 1000),
+    "budget": Field(
+        float,
+        None,
+        "Budget",
+        "Set this to find the most power for the money. Without your own costs, it is a number of cluster-periods.",
+        1000,
+    ),
     "max_clusters": Field(int, None, "Most clusters", "How many you could recruit, such as 40."),
     "max_clusters_per_period": Field(
         int, None, "Most clusters observed in a period", "What your field team can cover, such as 10."
@@ -198,16 +192,19 @@ _LIMITS = {
         int, 0, "Transition periods", "Unobserved periods between control and intervention. Usually 0 or 1."
     ),
     "start_in_control": Field(
-        bool, False, "Start in control", "No cluster is observed under the intervention in the first period."
-    ),
-    "end_in_intervention": Field(
-        bool, False, "End in intervention", "No cluster is observed under control in the last period."
-    ),
-    "before_and_after": Field(
         bool,
         False,
-        "Observe every cluster before and after",
-        "Every cluster gives data under both conditions.",
+        "No intervention data in the first period",
+        "A cluster may still be first observed later, after it has switched.",
+    ),
+    "end_in_intervention": Field(
+        bool,
+        False,
+        "No control data in the last period",
+        "A cluster may still be last observed earlier, before it has switched.",
+    ),
+    "before_and_after": Field(
+        bool, False, "Observe every cluster before and after", "Every cluster gives data under both conditions."
     ),
     "no_gaps": Field(bool, False, "No pauses in data collection", "Apart from the transition."),
 }

@@ -52,10 +52,12 @@ def _parsed(key: str, text: str) -> Any:
         return design_text(parse_design(text))
     if field.kind is str:
         return text
-    value = number_in(key, text)
-    if field.kind is int and not value.is_integer():
-        raise InputError(f"{key} must be a whole number, not {checks.shown(value)}.")
-    return field.kind(value)
+    return typed(key, number_in(key, text))
+
+
+def typed(key: str, value: float) -> float:
+    """A number as its input holds it. A fraction is never cut to a whole number: the page refuses it by name."""
+    return int(value) if FIELDS[key].kind is int and float(value).is_integer() else float(value)
 
 
 def number_in(name: str, text: str) -> float:

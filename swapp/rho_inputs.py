@@ -36,7 +36,7 @@ def rho_row(*extra: str) -> float:
             widgets.field("rho_from")
             for key in source[1] if source else ():
                 widgets.field(key)
-        with st.popover("Whole clusters"):
+        with st.popover("Rounding"):
             if widgets.field("round_to") != "shares":
                 widgets.field("total")
     if problem:

@@ -27,11 +27,11 @@ def examples() -> None:
             st.button(label, on_click=load, args=(name,))
 
 
-def sidebar(for_search: bool) -> None:
-    """Show the inputs. Those that only a search uses are left out unless `for_search`."""
+def sidebar(fixed: dict[str, object]) -> None:
+    """Show the inputs, less those that the page has `fixed` itself."""
     with st.sidebar:
         widgets.field("title")
-        if for_search:
+        if "trial_periods" not in fixed:
             widgets.field("trial_periods")
         widgets.field("m")
         widgets.field("icc")
@@ -50,32 +50,27 @@ def sidebar(for_search: bool) -> None:
         with st.expander("Budget and limits"):
             for key in LIMIT_KEYS:
                 widgets.field(key)
-        if for_search:
+        if "other_m" not in fixed:
             with st.expander("Search"):
                 widgets.field("other_m")
                 widgets.field("time_limit")
         with st.expander("Save or load"):
-            _save_and_load()
+            _save_and_load(fixed)
 
 
-def _save_and_load() -> None:
+def _save_and_load(fixed: dict[str, object]) -> None:
     try:
-        text = scenario_toml(scenario_fields.scenario_of(state.inputs()))
+        text = scenario_toml(scenario_fields.scenario_of(state.inputs() | fixed))
     except InputError:  # The page itself says what is wrong.
         text = ""
     st.download_button(
-        "Save scenario (TOML)",
-        text,
-        "scenario.toml",
-        "application/toml",
-        on_click="ignore",
-        disabled=not text,
+        "Save scenario (TOML)", text, "scenario.toml", "application/toml", on_click="ignore", disabled=not text
     )
     key = state.widget_key("scenario_file")
     st.file_uploader("Load a scenario", key=key, on_change=_load, args=(key,), help="A .toml file saved here.")
     if problem := st.session_state.pop("load_problem", None):
         st.error(display.plain(f"Not loaded, so your inputs are unchanged. {problem}"))
-    st.caption("The page's address also holds every input: copy it to share or keep them.")
+    st.caption("A scenario holds no design: download the allocation too. The page's address also holds every input.")
 
 
 def _load(key: str) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from swapp import state
+from swapp import links, state
 from swapp.fields import FIELDS
 from swcore import caps
 
@@ -19,15 +19,10 @@ def field(key: str, label: str | None = None, **also_set: Any) -> Any:
             st.session_state.link_problems = [f"{spec.label} cannot be as large as {new:.3g}, and is unchanged."]
             state.renew(key)
             return
-        state.record(key, new)
+        state.record(key, links.typed(key, new) if new is not None and spec.kind in (int, float) else new)
         state.put(**also_set)
 
-    shared: dict[str, Any] = {
-        "label": label or spec.label,
-        "key": widget,
-        "help": spec.help,
-        "on_change": changed,
-    }
+    shared: dict[str, Any] = {"label": label or spec.label, "key": widget, "help": spec.help, "on_change": changed}
     if spec.options:
         options = list(spec.options)
         st.selectbox(
@@ -43,7 +38,8 @@ def field(key: str, label: str | None = None, **also_set: Any) -> Any:
         st.text_input(value=value, max_chars=max(caps.TITLE_CHARACTERS, len(value)), **shared)
     else:
         # No minimum or maximum: a value out of range stays in its field, beside a sentence that gives the rule.
-        shared |= {"step": spec.kind(spec.step), "format": "%.10g" if spec.kind is float else "%d"}
+        shared |= {"step": float(spec.step), "format": "%.12g"}
+        value = None if value is None else float(value)
         if spec.default is None:
             # Only a field whose default is empty can be emptied again.
             if widget not in st.session_state:

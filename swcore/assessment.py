@@ -1,11 +1,14 @@
 """`check_design`: what a planner's own design gives in a scenario."""
 
+import math
 from dataclasses import dataclass
+
+from scipy.optimize import brentq
 
 from swcore import caps, checks, gls, sample_size
 from swcore.design import Design, is_whole
 from swcore.errors import InputError
-from swcore.model import model_correlation
+from swcore.model import Model, model_correlation
 from swcore.optimal import optimum_under
 from swcore.scenario import Scenario
 from swcore.trial import Trial, trial_of
@@ -17,7 +20,8 @@ class Assessment(Trial):
 
     variance: float
     scaled_variance: float
-    detectable_difference: float
+    detectable_difference: float | None
+    """The size of the least effect detected with the target power; None if no risk or rate is that far away."""
     efficiency: float
     """The least variance of a design made of `scope`, over this one's, for the same cluster-periods."""
     scope: str
@@ -31,17 +35,33 @@ def check_design(design: Design, scenario: Scenario, m: int | None = None) -> As
     checks.instance("design", design, Design)
     model = checks.instance("scenario", scenario, Scenario).model(m)
     if not is_whole(design):
-        raise InputError("Power and cost need whole clusters, and this design is in shares. Round it first.")
+        raise InputError(
+            "Power and cost need whole clusters, and this design is in shares. Use round_design or --clusters."
+        )
     trial = trial_of(scenario, checks.whole("m", model.m, 1, caps.PARTICIPANTS), design)
-    corr, test = model_correlation(model, design.periods), scenario.test
+    corr = model_correlation(model, design.periods)
     scaled, optimum = gls.scaled_variance_under(design, corr), optimum_under(corr)
     return Assessment(
         **vars(trial),
         variance=gls.variance(design, model),
         scaled_variance=scaled,
-        detectable_difference=sample_size.detectable_difference(
-            design, model, test.power, test.alpha, test.distribution
-        ),
+        detectable_difference=_detectable(design, scenario, model),
         efficiency=optimum.scaled_variance / scaled,
         scope=optimum.scope,
     )
+
+
+def _detectable(design: Design, scenario: Scenario, model: Model) -> float | None:
+    """For a risk or a rate the SD moves with the effect, so the two are solved for together."""
+    outcome, test, sign = scenario.outcome, scenario.test, math.copysign(1, scenario.effect)
+    in_sds = sample_size.detectable_difference(design, model, test.power, test.alpha, test.distribution) / model.sd
+    baseline = outcome.p0 or outcome.rate0
+    if baseline is None:
+        return in_sds * model.sd
+
+    def surplus(size: float) -> float:
+        return size - in_sds * outcome.sd_at(sign * size)
+
+    # A rate can rise without limit, and this much is always enough.
+    room = baseline if sign < 0 else 1 - baseline if outcome.p0 else 2 * baseline + in_sds**2 * outcome.overdispersion
+    return float(brentq(surplus, 0, room, xtol=1e-14 * room)) if surplus(room) >= 0 else None

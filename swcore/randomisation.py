@@ -15,8 +15,8 @@ from swcore.errors import InputError
 def randomise(design: Design, names: Iterable[str], seed: int) -> pd.DataFrame:
     """A randomisation list: each cluster, its sequence's row number and cells, and the seed.
 
-    Names are sorted by the SHA-256 hash of "<seed>:<name>" and dealt to the design's rows in order. So the
-    list depends on neither the order of the names nor the version of any library, and anyone can check it.
+    Names are sorted by the SHA-256 hash of "<seed>:<name>" and dealt to the sequences in alphabetical
+    order. So the list depends on neither the order of the names or rows nor the version of any library.
 
     >>> table = randomise(Design({"01": 1, "00": 2}), ["North", "East", "West"], seed=7)
     >>> sorted(table["sequence"])
@@ -30,9 +30,10 @@ def randomise(design: Design, names: Iterable[str], seed: int) -> pd.DataFrame:
     if len(clusters) != design.clusters:
         raise InputError(f"The design has {design.clusters:,} clusters, but there are {len(clusters):,} names.")
     rows = design.to_frame()
+    rows = rows.sort_values(list(rows.filter(like="period_").columns))
     table = rows.loc[rows.index.repeat(rows["clusters"])].drop(columns=["share", "clusters"])
     table.insert(0, "cluster", sorted(clusters, key=lambda name: hashlib.sha256(f"{seed}:{name}".encode()).digest()))
-    return table.assign(seed=seed).reset_index(drop=True)
+    return table.assign(seed=seed).sort_values("sequence", kind="stable", ignore_index=True)
 
 
 def _checked_names(names: Iterable[str]) -> list[str]:

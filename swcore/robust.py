@@ -12,7 +12,7 @@ from scipy.optimize import minimize_scalar
 from swcore import caps, checks, cone, families, gls
 from swcore.design import Design, observed
 from swcore.errors import InputError
-from swcore.model import Floats, checked_rho, correlation
+from swcore.model import Floats, checked_decay, checked_rho, correlation
 from swcore.optimal import best_in_family, optimal_design, symmetric_design, with_mirrors
 from swcore.pricing import Listed
 from swcore.sequences import Sequences, most_listable
@@ -62,7 +62,8 @@ def robust_design(periods: int, rho_low: float, rho_high: float, decay: float = 
     low, high = checked_rho(rho_low, "rho_low"), checked_rho(rho_high, "rho_high")
     if low > high:
         raise InputError(f"rho_low must be at most rho_high ({high:g}), not {low:g}.")
-    correlation(periods, high, decay)
+    if high > checked_decay(decay):
+        raise InputError(f"rho_high must be at most the decay ({decay:g}), not {high:g}.")
     search = _Search(periods, low, high, decay)
     sequences = with_mirrors(s for rho in (low, high) for s in search.optimum(rho).design.allocation)
     rhos, bound = sorted({low, high}), 1.0

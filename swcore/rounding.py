@@ -19,12 +19,7 @@ class Rounded:
 
 
 def round_design(
-    design: Design,
-    rho: float,
-    decay: float = 1.0,
-    *,
-    clusters: int | None = None,
-    cluster_periods: int | None = None,
+    design: Design, rho: float, decay: float = 1.0, *, clusters: int | None = None, cluster_periods: int | None = None
 ) -> Rounded:
     """Round a design to a number of clusters, or of cluster-periods, by largest remainders.
 

@@ -45,12 +45,7 @@ def detectable_difference(
 
 
 def clusters_needed(
-    design: Design,
-    model: Model,
-    effect: float,
-    power: float = 0.8,
-    alpha: float = 0.05,
-    distribution: str = "normal",
+    design: Design, model: Model, effect: float, power: float = 0.8, alpha: float = 0.05, distribution: str = "normal"
 ) -> int:
     """The fewest clusters that reach the power when allocated in the ratio of `design`.
 

@@ -114,13 +114,18 @@ class Outcome(_Table):
         return self
 
     def effect_and_sd(self) -> tuple[float, float]:
-        """The difference to detect and the total SD, approximated for binary and count outcomes."""
-        first, second, *rest = (getattr(self, key) for key in OUTCOME_KEYS[self.type])
-        if self.type == "binary":
-            return second - first, math.sqrt((first * (1 - first) + second * (1 - second)) / 2)
-        if self.type == "count":
-            return second - first, math.sqrt(rest[0] * (first + second) / 2)
-        return first, second
+        """The difference to detect and the total SD."""
+        first, second, *_ = (getattr(self, key) for key in OUTCOME_KEYS[self.type])
+        effect = first if self.type == "continuous" else second - first
+        return effect, self.sd_at(effect)
+
+    def sd_at(self, effect: float) -> float:
+        """The total SD if the effect were this, approximated for binary and count outcomes."""
+        if self.p0 is not None:
+            return math.sqrt(sum(risk * (1 - risk) for risk in (self.p0, self.p0 + effect)) / 2)
+        if self.rate0 is not None:
+            return math.sqrt(self.overdispersion * (self.rate0 + effect / 2))
+        return self.sd
 
 
 class Testing(_Table):

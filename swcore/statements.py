@@ -1,6 +1,9 @@
 """Results in plain sentences, shared by the pages, the report and the commands."""
 
+import math
+
 from swcore import checks, formats, influence, limits
+from swcore.assessment import Assessment
 from swcore.design import Design
 from swcore.families import HOT_SPOTS, STAIRCASE
 from swcore.optimal import Optimum
@@ -38,8 +41,26 @@ def answer(trial: Trial) -> str:
     price = f", at a cost of {formats.amount(trial.cost)}" if trial.scenario.costs else ""
     return (
         f"{size(trial.design)} of {formats.count(trial.m, 'participant')} give "
-        f"{formats.power(trial.power)} power{price}."
+        f"{formats.power(trial.power)} power to detect {_change(trial.scenario, trial.scenario.effect)}{price}."
     )
+
+
+def detectable(result: Assessment) -> str:
+    """The least effect that a design detects with the target power."""
+    scenario, size = result.scenario, result.detectable_difference
+    opening = f"With {formats.target(scenario.test.power)} power it detects"
+    if size is None:
+        return f"{opening} no {'rise' if scenario.effect > 0 else 'fall'}, however large."
+    return f"{opening} {_change(scenario, math.copysign(size, scenario.effect))}."
+
+
+def _change(scenario: Scenario, effect: float) -> str:
+    risk, rate = scenario.outcome.p0, scenario.outcome.rate0
+    if risk is not None:
+        return f"a change in risk from {100 * risk:.4g}% to {100 * (risk + effect):.4g}%"
+    if rate is not None:
+        return f"a change in rate from {formats.figure(rate)} to {formats.figure(rate + effect)}"
+    return f"a difference of {formats.figure(effect)}"
 
 
 def optimum_guarantee(optimum: Optimum) -> str:
@@ -83,10 +104,14 @@ def assumptions(scenario: Scenario) -> str:
     """The settings that are easiest to overlook, in one line."""
     assumed, test = scenario.correlation, scenario.test
     parts = [
-        f"a two-sided {formats.target(test.alpha)} {test.distribution} test",
+        f"a two-sided {formats.target(test.alpha)} {'t' if test.distribution == 't' else 'z'} test",
         f"a closed cohort (IAC {assumed.iac:g})" if assumed.iac else "new participants each period",
-        f"{'decaying' if assumed.structure == 'decay' else 'constant'} correlation",
+        "correlation that decays over time" if assumed.structure == "decay" else "no decay in correlation",
     ]
+    if len(scenario.sizes) > 1:
+        parts.append(f"m of {checks.listed(map(str, scenario.sizes), 'or')}")
+    if scenario.costs is None:
+        parts.append("a cost of 1 for each cluster-period, whatever its size")
     rules = limits.in_force(scenario.limits).values()
     return f"Assumes {checks.listed(parts)}." + (f" Limits: {'; '.join(rules)}." if rules else "")
 
@@ -107,13 +132,23 @@ def cautions(trial: Trial) -> list[str]:
             f"With only {formats.count(clusters, 'cluster')}, even the t distribution is a rough guide. "
             "Confirm the power by simulating the planned analysis."
         )
-    if influence.weight_on_first_exposure(trial) > 0.5:
+    if influence.weight_on_first_exposure(trial) > 0.5 and (slow := influence.power_if_slow(trial)) < test.power:
         found.append(
             "This design leans on the effect being immediate and constant. If the effect is only half its size "
             f"when a cluster is first measured under the intervention, power falls to "
-            f"{formats.power(influence.power_if_slow(trial))}."
+            f"{formats.power(slow)}."
         )
+    if unused := unused_periods(trial.design):
+        rules = trial.scenario.limits
+        note = " Your limits on the first and last periods apply only to cells that are observed."
+        found.append(unused + note * (rules.start_in_control or rules.end_in_intervention))
     return found
+
+
+def unused_periods(design: Design) -> str:
+    """A sentence on the periods in which no cluster is observed, if there are any."""
+    unused = [str(at) for at, cells in enumerate(zip(*design.allocation, strict=True), start=1) if set(cells) == {"X"}]
+    return f"No data are collected in period{'s' * (len(unused) > 1)} {checks.listed(unused)}." if unused else ""
 
 
 def efficiency(ratio: float, scope: str) -> str:
@@ -127,10 +162,7 @@ def two_period_shares(design: Design) -> str:
     """Who is observed when in a two-period optimum."""
     (first, outer), (_, middle), _ = design.allocation.items()
     if first == "1X":
-        top, bottom = (
-            "are seen only in period 1, under the intervention",
-            "are seen only in period 2, under control",
-        )
+        top, bottom = ("are seen only in period 1, under the intervention", "are seen only in period 2, under control")
     else:
         top, bottom = "have the intervention throughout", "stay in control"
     share = formats.percent(outer)

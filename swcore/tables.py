@@ -45,11 +45,11 @@ def comparison(trial: Trial, others: Mapping[str, Trial]) -> pd.DataFrame:
             "Cost": formats.amount(other.cost),
         }
         if trial.scenario.limits.budget:
-            row["You gain"] = "" if other is trial else f"{100 * (trial.power - other.power):.1f} points"
+            row["Gain over it"] = "" if other is trial else f"{100 * (trial.power - other.power):.1f} points"
         else:
             saving = other.cost - trial.cost
-            share = f" ({saving / other.cost:.0%})" if other.cost else ""
-            row["You save"] = "" if other is trial else f"{formats.amount(saving)}{share}"
+            share = f" ({saving / other.cost:.0%})" if saving > 0 else ""
+            row["Saving over it"] = "" if other is trial else f"{formats.amount(saving)}{share}"
         rows.append(row)
     table = pd.DataFrame(rows)
     uninformative = {"m": table["m"].nunique() == 1, "Cost": trial.scenario.costs is None}
@@ -65,7 +65,8 @@ def comparison_notes(trial: Trial, others: Mapping[str, Trial]) -> list[str]:
         for name, other in others.items()
         if other.broken_limits
     ]
-    return [f"Alternatives are sized for {aim}; the familiar ones have equal sequences.", *broken]
+    sizing = f"Alternatives are sized for {aim}, the familiar ones with equal numbers in each sequence."
+    return [f"{sizing} The last column is this design's advantage over each.", *broken]
 
 
 def sensitivity(powers: pd.DataFrame) -> pd.DataFrame:

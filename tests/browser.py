@@ -14,14 +14,7 @@ from playwright.sync_api import sync_playwright
 CHROMIUM = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
-APP = [
-    sys.executable,
-    "-c",
-    "from swapp.cli import main; raise SystemExit(main())",
-    "app",
-    "--no-browser",
-    "--port",
-]
+APP = [sys.executable, "-c", "from swapp.cli import main; raise SystemExit(main())", "app", "--no-browser", "--port"]
 
 
 @contextmanager

@@ -6,12 +6,7 @@ from hypothesis import HealthCheck, settings
 from tests import browser as real
 
 settings.register_profile(
-    "seeded",
-    derandomize=True,
-    database=None,
-    deadline=None,
-    suppress_health_check=list(HealthCheck),
-    max_examples=60,
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck), max_examples=60
 )
 settings.load_profile("seeded")
 NO_BROWSER = "The browser tests need Chromium: put it on PATH, or set CHROMIUM to a Chromium or Chrome program."

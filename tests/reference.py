@@ -10,11 +10,7 @@ from scipy import linalg, stats
 
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parents[1]
-SCHOOLS = {
-    "trial": {"periods": 2, "m": 50},
-    "correlation": {"icc": 0.02, "cac": 0.8},
-    "outcome": {"difference": 0.11},
-}
+SCHOOLS = {"trial": {"periods": 2, "m": 50}, "correlation": {"icc": 0.02, "cac": 0.8}, "outcome": {"difference": 0.11}}
 
 
 def load(name):

@@ -31,19 +31,7 @@ GOOD = {
     **dict.fromkeys(("rho", "rho_low", "icc", "within", "between", "cluster", "cluster_period"), 0.1),
 }
 ALWAYS_BAD = [math.nan, math.inf, -math.inf, 10**400, True, 3j, object()]
-PROPORTIONS = {
-    "rho",
-    "rho_low",
-    "rho_high",
-    "decay",
-    "icc",
-    "cac",
-    "iac",
-    "alpha",
-    "power",
-    "within",
-    "between",
-}
+PROPORTIONS = {"rho", "rho_low", "rho_high", "decay", "icc", "cac", "iac", "alpha", "power", "within", "between"}
 FUNCTIONS = [Design, Model, Scenario.from_dict, Scenario.load] + [
     member
     for module in (swcore, plots)

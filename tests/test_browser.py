@@ -72,11 +72,7 @@ def test_the_slider_crosses_the_flip_and_the_download_follows(page, url, tmp_pat
 def test_whole_clusters_download_and_open_in_check(page, url, tmp_path):
     visit(page, f"{url}/two-period?rho=0.75&round_to=clusters&total=50")
     for button in ("Download allocation (CSV)", "Excel"):
-        assert swcore.read_design(downloaded(page, tmp_path, button)).allocation == {
-            "1X": 20,
-            "01": 10,
-            "X0": 20,
-        }
+        assert swcore.read_design(downloaded(page, tmp_path, button)).allocation == {"1X": 20, "01": 10, "X0": 20}
     click(page, "button", "Open in Check")
     expect(answer(page)).to_contain_text("50 clusters and 60 cluster-periods")
     expect(page.get_by_text("This design was shown for ρ = 0.75")).to_be_visible()

@@ -81,6 +81,33 @@ def test_single_changes_keep_to_the_limits():
     assert {change.trial.design.clusters for change in gains} == {63}
 
 
+@pytest.mark.parametrize(
+    ("kind", "keys", "baseline", "planned"),
+    [("binary", "p", 0.1, 0.2), ("binary", "p", 0.6, 0.5), ("count", "rate", 2, 1), ("count", "rate", 0.01, 0.5)],
+)
+def test_a_detectable_risk_or_rate_has_the_target_power(kind, keys, baseline, planned):
+    def checked(value):
+        outcome = {"type": kind, f"{keys}0": baseline, f"{keys}1": value}
+        return swcore.check_design(
+            Design({"011": 3, "001": 3}), Scenario.from_dict(reference.SCHOOLS | {"outcome": outcome})
+        )
+
+    change = checked(planned).detectable_difference * np.sign(planned - baseline)
+    assert checked(baseline + change).power == pytest.approx(0.8)
+
+
+def test_no_fall_in_a_small_risk_may_be_detectable():
+    scenario = Scenario.from_dict(reference.SCHOOLS | {"outcome": {"type": "binary", "p0": 0.02, "p1": 0.01}})
+    result = swcore.check_design(Design({"011": 2, "001": 2}), scenario)
+    assert result.detectable_difference is None
+    assert "no fall" in statements.detectable(result)
+
+
+def test_unused_periods_are_pointed_out():
+    (caution,) = statements.cautions(swcore.check_design(Design({"X000X": 900, "X111X": 900}), SCHOOLS))
+    assert caution.startswith("No data are collected in periods 1 and 5")
+
+
 def test_cautions():
     dog_leg = swcore.check_design(Design({"1X": 4, "01": 4, "X0": 4}), SCHOOLS)
     weak, few, immediate = statements.cautions(dog_leg)

@@ -26,11 +26,7 @@ def test_optimal(run_json, tmp_path):
     result = run_json("optimal", "--periods", 5, "--rho", 0.8, "--csv", tmp_path / "a.csv")
     assert [result["scaled_variance"], result["lower_bound"]] == pytest.approx([1.1799939] * 2, rel=1e-6)
     assert swcore.read_design(tmp_path / "a.csv").allocation == pytest.approx(result["design"])
-    assert run_json("optimal", "--periods", 2, "--rho", 0.75, "--clusters", 5)["design"] == {
-        "1X": 2,
-        "01": 1,
-        "X0": 2,
-    }
+    assert run_json("optimal", "--periods", 2, "--rho", 0.75, "--clusters", 5)["design"] == {"1X": 2, "01": 1, "X0": 2}
 
 
 def test_plan(run_json, tmp_path):

@@ -42,10 +42,7 @@ def test_the_table_of_thresholds_is_current():
 def test_the_limits_page_has_every_limit():
     sizes = [value for name, value in vars(caps).items() if name.isupper() and isinstance(value, int)]
     stated = re.findall(r"\d[\d,]*\d|\d", text(DOCS / "limits.md"))
-    assert {f"{size:,}" for size in sizes} - set(stated) == {
-        f"{caps.FILE_BYTES:,}",
-        f"{caps.LISTED_SEQUENCES:,}",
-    }
+    assert {f"{size:,}" for size in sizes} - set(stated) == {f"{caps.FILE_BYTES:,}", f"{caps.LISTED_SEQUENCES:,}"}
     assert f"{caps.FILE_BYTES // 2**20} MB" in text(DOCS / "limits.md")
 
 

@@ -93,20 +93,14 @@ def test_an_unreadable_link_parameter_is_named_and_its_default_used(text):
 @pytest.mark.parametrize(
     ("name", "query", "message"),
     [
-        ("multi_period", {"periods": 7.5}, "periods must be a whole number, not 7.5"),
+        ("multi_period", {"periods": 7.5}, "“Periods” must be a whole number, not 7.5"),
         ("two_period", {"roh": 0.9}, "Did you mean 'rho'?"),
         ("plan", {"other_m": "20, many"}, "not 'many'"),
+        ("plan", {"other_m": "100, 1,200"}, "no thousands separators"),
+        ("plan", {"m": 12.5}, "must be a whole number, not 12.5"),
         ("plan", {"title": "x" * 300}, "at most 200 characters"),
-        (
-            "plan",
-            {"icc": 5},
-            "“Within-period ICC” must be at least 0 and below 1, not 5. For 5%, write 0.05.",
-        ),
-        (
-            "plan",
-            {"before_and_after": "true", "no_gaps": "true"},
-            "lift “Observe every cluster before and after”",
-        ),
+        ("plan", {"icc": 5}, "“Within-period ICC” must be at least 0 and below 1, not 5. For 5%, write 0.05."),
+        ("plan", {"before_and_after": "true", "no_gaps": "true"}, "lift “Observe every cluster before and after”"),
         ("plan", {"max_clusters": 30}, "The most power within them is"),
         ("check", {"design": "01:5"}, "no period has both"),
         ("check", {"design": "01:5,011:2"}, "same number of periods"),

@@ -22,11 +22,7 @@ def table(seed):
         rows = ["".join(sorted(rng.choices("01", k=periods))) for _ in range(rng.randint(2, 12))]
         rows = ["".join(pick([cell, cell, "X"]) for cell in row) for row in rows]
     zero, one = pick([("0", "1"), ("0", "1"), ("0.0", "1.0"), ("C", "I"), ("control", "Intervention")])
-    cells = {
-        "0": zero,
-        "1": one,
-        "X": pick(["X", "NA", ".", "-", "transition", "x" if separator == " " else ""]),
-    }
+    cells = {"0": zero, "1": one, "X": pick(["X", "NA", ".", "-", "transition", "x" if separator == " " else ""])}
     lines = [[cells[cell] for cell in row] for row in rows]
     counts = [1] * len(rows)
     if pick([True, True, False]):
@@ -39,7 +35,7 @@ def table(seed):
                 line.insert(at, str(count))
         if pick([True, False]):
             labels = pick([range(1, 13), "ABCDEFGHIJKL", [f"Site{n}" for n in range(12)], range(101, 113)])
-            for line, label in zip([header, *lines], [pick(["Sequence", "ID", "Cluster"]), *labels], strict=False):
+            for line, label in zip([header, *lines], [pick(["Sequence", "ID", "Group"]), *labels], strict=False):
                 line.insert(0, str(label))
         lines.insert(0, header)
     text = pick(["", "", "Breakfast study\n\n"]) + pick(["\n", "\r\n", "\n\n"]).join(map(separator.join, lines))

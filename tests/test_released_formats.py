@@ -21,8 +21,7 @@ def test_a_version_1_scenario_opens_whole():
 
 
 @pytest.mark.parametrize(
-    ("name", "allocation"),
-    [("clusters", {"1X": 2, "01": 1, "X0": 2}), ("shares", {"1X": 0.4, "01": 0.2, "X0": 0.4})],
+    ("name", "allocation"), [("clusters", {"1X": 2, "01": 1, "X0": 2}), ("shares", {"1X": 0.4, "01": 0.2, "X0": 0.4})]
 )
 def test_allocation_files_are_read_and_written_as_released(name, allocation, tmp_path):
     released = RELEASED / f"allocation-{name}.csv"

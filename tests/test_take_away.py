@@ -45,13 +45,7 @@ def test_the_paragraph_states_every_assumption():
 def test_the_paragraph_follows_the_outcome_sampling_and_test():
     scenario = Scenario.load(reference.DATA / "released" / "scenario-v1.toml")
     text = swcore.protocol_paragraph(swcore.plan(scenario, time_limit=0))
-    for phrase in (
-        "closed cohort",
-        "autocorrelation is taken as 0.3",
-        "from 1.2 to 0.9",
-        "decay",
-        "t distribution",
-    ):
+    for phrase in ("closed cohort", "autocorrelation is taken as 0.3", "from 1.2 to 0.9", "decay", "t distribution"):
         assert phrase in text
     assert "the most power" in text
     binary = Scenario.load(reference.ROOT / "examples" / "ward-infections.toml")
@@ -88,7 +82,9 @@ def test_a_very_large_design_is_drawn_as_one_image_of_the_same_cells():
 def test_the_list_follows_its_documented_rule_whatever_the_order_of_names():
     names = ["North", "East", "South", "West", "Centre"]
     table = swcore.randomise(SMALL, names, seed=2027)
-    assert table["cluster"].tolist() == sorted(names, key=lambda n: hashlib.sha256(b"2027:" + n.encode()).hexdigest())
+    ranked = sorted(names, key=lambda name: hashlib.sha256(b"2027:" + name.encode()).hexdigest())
+    assert table["cluster"].tolist() == ranked[3:] + ranked[:3]  # 00 is dealt before 01.
+    assert swcore.randomise(Design({"00": 3, "01": 2}), names, seed=2027)["cluster"].tolist() == ranked
     assert table.drop(columns="cluster").to_numpy().tolist() == [[1, "0", "1", 2027]] * 2 + [[2, "0", "0", 2027]] * 3
     assert table.equals(swcore.randomise(SMALL, [f" {name} " for name in reversed(names)], seed=2027))
 

@@ -43,12 +43,7 @@ def test_agrees_with_three_r_tools(case):
 
 @pytest.mark.parametrize(
     "allocation",
-    [
-        {"0X1": 3, "1XX": 2, "XX0": 4},
-        {"X01X": 1.5, "X00X": 2},
-        {"0101": 2, "1010": 3, "X11X": 1},
-        {"0": 4, "1": 2},
-    ],
+    [{"0X1": 3, "1XX": 2, "XX0": 4}, {"X01X": 1.5, "X00X": 2}, {"0101": 2, "1010": 3, "X11X": 1}, {"0": 4, "1": 2}],
 )
 @pytest.mark.parametrize(("rho", "decay"), [(0, 1), (0.6, 1), (0.6, 0.7), (0.9999, 1)])
 def test_variance_and_coefficients_match_dense_gls_even_with_an_empty_period(allocation, rho, decay):

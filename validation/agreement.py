@@ -91,10 +91,7 @@ def searches() -> str:
             (swcore.flip_threshold(c["periods"], c["decay"]), c["rho"]) for c in expected["thresholds"]
         ],
         "Robust efficiency (given to 4 decimals)": [
-            (
-                swcore.robust_design(c["periods"], c["rho_low"], c["rho_high"]).worst_efficiency,
-                c["worst_efficiency"],
-            )
+            (swcore.robust_design(c["periods"], c["rho_low"], c["rho_high"]).worst_efficiency, c["worst_efficiency"])
             for c in expected["robust"]
         ],
         "Least cost in whole clusters": [

@@ -21,33 +21,8 @@ from swcore.scenario import parse_scenario, scenario_toml
 ROOT = Path(__file__).parents[1]
 PIECES = [
     *(piece.encode() for piece in ',;\t|\n\r" \0=#[]{}.-01X2²٣é\ufeff'),
-    *(
-        b"nan",
-        b"inf",
-        b"1e99",
-        b"-1",
-        b"9" * 400,
-        b"Total",
-        b"n",
-        b"share",
-        b"01X",
-        b"Period 1",
-        b"sep=",
-        b"Key",
-        b"%",
-    ),
-    *(
-        b"true",
-        b"[[a]]",
-        b"1979-05-27",
-        b"\xff\xfe",
-        b"\x81",
-        b"1,000",
-        b"XFD1048576",
-        b"999999999",
-        b"control",
-        b"T",
-    ),
+    *(b"nan", b"inf", b"1e99", b"-1", b"9" * 400, b"Total", b"n", b"share", b"01X", b"Period 1", b"sep=", b"Key", b"%"),
+    *(b"true", b"[[a]]", b"1979-05-27", b"\xff\xfe", b"\x81", b"1,000", b"XFD1048576", b"999999999", b"control", b"T"),
     b'</sheetData><mergeCells><mergeCell ref="B2:XFD1048576"/></mergeCells><sheetData>',
 ]
 

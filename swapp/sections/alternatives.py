@@ -7,7 +7,7 @@ import streamlit as st
 from swapp import display, downloads, state
 from swcore import formats, plots, statements, tables
 from swcore.planning import sensitivity
-from swcore.planning.comparison import THIS, TIDY
+from swcore.planning.comparison import THIS, TIDY, alternatives
 from swcore.plots.trials import by_cluster_limit
 from swcore.trial import Trial
 
@@ -27,6 +27,13 @@ def pictures(others: Mapping[str, Trial]) -> None:
         names = [name for name in others if name != THIS]
         if picked := st.selectbox("Design to take away", names, width=220, filter_mode=None):
             downloads.buttons(others[picked].design, "alternative", m=others[picked].m)
+
+
+def table_and_pictures(trial: Trial) -> None:
+    """Both views of a trial's alternatives."""
+    others = alternatives(trial)
+    table(trial, others)
+    pictures(others)
 
 
 def tidy(trial: Trial, others: Mapping[str, Trial]) -> None:
@@ -62,7 +69,19 @@ def power_by_correlation(trial: Trial) -> None:
     st.caption("The power of this design if the ICC and CAC are not as assumed.")
 
 
-def by_clusters(trial: Trial) -> None:
+def sensitivities(trial: Trial, is_final: bool) -> None:
+    """Power against the correlations and, once the search has ended, cost against the clusters allowed."""
+    left, right = st.columns(2, gap="medium")
+    with left:
+        power_by_correlation(trial)
+    with right:
+        if is_final:
+            _by_clusters(trial)
+        else:
+            st.caption("The chart for other numbers of clusters follows when the search ends.")
+
+
+def _by_clusters(trial: Trial) -> None:
     """Cost, or power within a budget, against the number of clusters allowed."""
     slot = st.empty()
 

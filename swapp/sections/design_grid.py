@@ -34,6 +34,7 @@ def _grid(design: Design) -> Design:
         st.session_state.grid = pd.DataFrame(
             [(count, *sequence) for sequence, count in design.allocation.items()],
             columns=["Clusters", *map(str, range(1, design.periods + 1))],
+            index=pd.RangeIndex(1, len(design.allocation) + 1),
         )
     columns = {
         name: st.column_config.TextColumn(default="X", max_chars=1, width=45, alignment="center")
@@ -44,12 +45,15 @@ def _grid(design: Design) -> Design:
         st.session_state.grid,
         key=key,
         num_rows="dynamic",
-        hide_index=True,
+        hide_index=False,
         column_config=columns,
-        height=min(35 * (len(st.session_state.grid) + 2) + 3, 250),
+        height="content" if len(st.session_state.grid) <= 12 else 400,
         alt="The design: a row for each sequence, a column for each period",
     )
-    st.caption("Type 0 (control), 1 (intervention) or X (no data) in each period. Add a sequence in the empty row.")
+    st.caption(
+        "Type 0 (control), 1 (intervention) or X (no data) in each period. Add a sequence in the last, empty row. "
+        "To drop one, give it 0 clusters."
+    )
     with st.container(horizontal=True):
         st.button("Add a period", on_click=_resize, args=(design, 1), disabled=design.periods == caps.DESIGN_PERIODS)
         st.button("Remove the last period", on_click=_resize, args=(design, -1), disabled=design.periods == 1)

@@ -3,8 +3,9 @@
 import streamlit as st
 
 from swapp import display, links, state
-from swcore import AmbiguousTable, Design, InputError, caps, checks, families
+from swcore import AmbiguousTable, Design, InputError, Scenario, caps, checks, families, formats
 from swcore.files.reading import read_table
+from swcore.model import model_correlation
 
 
 def familiar() -> None:
@@ -46,10 +47,7 @@ def upload() -> None:
             _read(file.getvalue(), {})
 
     st.file_uploader(
-        "Upload a CSV, TSV, text or xlsx file",
-        key=key,
-        on_change=uploaded,
-        help="A row for each sequence or cluster.",
+        "Upload a CSV, TSV, text or xlsx file", key=key, on_change=uploaded, help="A row for each sequence or cluster."
     )
 
 
@@ -64,14 +62,25 @@ def outcome() -> None:
             for index, reading in enumerate(question.readings):
                 label = display.plain(f"Read as {reading.replace('-', ' ')}")
                 st.button(
-                    label,
-                    key=f"reading-{index}",
-                    on_click=_read,
-                    args=(content, answers | {question.key: reading}),
+                    label, key=f"reading-{index}", on_click=_read, args=(content, answers | {question.key: reading})
                 )
             st.button("Cancel", type="tertiary", on_click=st.session_state.pop, args=("reading_question", None))
     elif not problem and (notes := st.session_state.get("reading_notes")):
         st.success(display.plain(" ".join(notes)))
+
+
+def origin(scenario: Scenario) -> None:
+    """A notice if the design came from a page that assumed other correlations than the trial's."""
+    opened, chosen_for = st.session_state.get("chosen_for", (None, None))
+    if opened != state.get("design") or chosen_for is None:
+        return
+    _, rho, further = model_correlation(scenario.model(), 3)[0]
+    own = (rho, further / rho if rho else 1.0)
+    if any(abs(here - there) > 0.005 for here, there in zip(own, chosen_for, strict=True)):
+        shown, given = (
+            f"ρ = {formats.rho(rho)}" + f" with decay {decay:.3g}" * bool(decay < 1) for rho, decay in (chosen_for, own)
+        )
+        st.info(f"This design was shown for {shown}, but the trial in the sidebar has {given}.")
 
 
 def _read(content: bytes, answers: dict[str, str]) -> None:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from swapp import cached, display
+from swapp import cached, display, downloads
 from swcore import caps, formats
 from swcore.plots import paper
 
@@ -46,3 +46,13 @@ def show(periods: int, rho: float, decay: float) -> None:
         variances = {count: cached.optimal_design(count, rho, decay).scaled_variance for count in nearby}
         display.chart(paper.variance_by_periods(variances, periods), "periods-gain", "Variance against periods")
         st.caption("The cluster-periods needed for a given precision are proportional to this variance.")
+
+
+def two_forms() -> None:
+    """The paper's Figure 1(b)."""
+    display.chart(paper.strip_figure(5), "five-period-forms", "The optimal five-period design at four values of ρ")
+    st.caption(
+        "The paper's conjecture, as in its Figure 1(b). Above the flip, the clusters that never switch are "
+        "observed in both the first and the last period. Those corner cells are the hot-spots."
+    )
+    downloads.picker(paper.five_period_strip(), "five-period-design")

@@ -45,8 +45,7 @@ def _searched(periods: int, rho: float, start: str, fineness: int, optimum: floa
 
     def progress(moves: int, variance: float) -> None:
         slot.progress(
-            min(optimum / variance, 1.0),
-            f"From the {label}: {moves:,} moves, variance {formats.figure(variance)}",
+            min(optimum / variance, 1.0), f"From the {label}: {moves:,} moves, variance {formats.figure(variance)}"
         )
 
     result = state.remembered(

@@ -8,13 +8,14 @@ from swcore import formats, plots
 
 def show(periods: int, decay: float = 1.0) -> None:
     """The range, the robust design, and its efficiency beside the two pure forms."""
+    st.markdown("Give the range in which ρ might lie.")
     with st.container(width=460):
         low, high = widgets.row("rho_low", "rho_high")
     with display.errors_shown():
         result = cached.robust_design(periods, low, high, decay)
         st.markdown(
-            f"At its worst, this design keeps **{formats.percent(result.worst_efficiency)} efficiency** for ρ from "
-            f"{formats.rho(low)} to {formats.rho(high)}. A bound over {result.scope} shows that no "
+            f"At its worst, the robust design below keeps **{formats.percent(result.worst_efficiency)} efficiency** "
+            f"for ρ from {formats.rho(low)} to {formats.rho(high)}. A bound over {result.scope} shows that no "
             f"such design can promise more than {formats.percent(result.upper_bound)}."
         )
         design, rounding = downloads.rounded(result.design, (low + high) / 2, decay)

@@ -1,5 +1,8 @@
 """What a planner leaves with: the tables, the paragraph, the report and the randomisation list."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 import swcore
@@ -8,6 +11,11 @@ from swcore import tables
 from swcore.files.report import report_html
 from swcore.files.writing import csv_bytes, xlsx_bytes
 from swcore.trial import Trial
+
+
+def tabs(trial: Trial) -> dict[str, Callable[[], None]]:
+    """The last two tabs of the Plan and Check pages."""
+    return {"Paragraph and report": partial(_protocol, trial), "Randomise": partial(_randomisation, trial)}
 
 
 def allocation_and_cost(trial: Trial) -> None:
@@ -19,7 +27,7 @@ def allocation_and_cost(trial: Trial) -> None:
         display.table(tables.cost_by_kind(trial))
 
 
-def protocol(trial: Trial) -> None:
+def _protocol(trial: Trial) -> None:
     """The sample-size paragraph and the report."""
     st.download_button(
         "Download report (HTML)", lambda: report_html(trial), "report.html", "text/html", on_click="ignore"
@@ -28,7 +36,7 @@ def protocol(trial: Trial) -> None:
     st.caption("Copy it with the button at its top right. Add where your ICC, CAC and target difference come from.")
 
 
-def randomisation(trial: Trial) -> None:
+def _randomisation(trial: Trial) -> None:
     """Names and a seed in, a list out."""
     left, right = st.columns([2, 3], gap="medium")
     with left:

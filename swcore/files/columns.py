@@ -1,35 +1,14 @@
 """Which columns of a design table are periods, and which are counts, shares or labels."""
 
 import re
+from itertools import pairwise
 
 from swcore.design import is_one_way
 from swcore.errors import InputError
-from swcore.files import cells
+from swcore.files import cells, headers
 from swcore.files.choices import Choices
+from swcore.files.headers import COUNTS, EMPTY, LABELS, PACKED, PERIOD, SHARES
 from swcore.files.layout import Table
-
-PERIOD, PACKED, COUNTS, SHARES, LABELS, EMPTY = "period", "packed", "counts", "shares", "labels", "empty"
-
-_UNITS = "cluster|site|school|ward|hospital|practice|clinic|centre|center|unit|village|home"
-# Tried in order on the whole header, in lower case and with spaces for punctuation.
-_NAMED = (
-    (SHARES, r".*\b(shares?|proportions?|fractions?|weights?|percent(age)?)\b.*"),
-    (
-        LABELS,
-        r".*\b(size|participants?|patients?|individuals?|children|notes?|comments?|remarks?|ids?)\b.*|m",
-    ),
-    (COUNTS, rf".*({_UNITS})s\b.*|(n|no|num|number) ?(of)? ?({_UNITS})|({_UNITS}) ?count"),
-    (COUNTS, r"n|k|counts?|freq(uency)?|reps?|replicates|anzahl|nombre|aantal|antal"),
-    (
-        LABELS,
-        rf"({_UNITS}|sequence|seq|group|arm|step|wave|row|name|label|index|stratum)( ?(name|no|number|id))?",
-    ),
-    (LABELS, r"unnamed 0"),
-)
-_PERIOD_NAME = re.compile(
-    r"\d|period|baseline|follow|before|after|\b(pre|post|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)",
-    re.IGNORECASE,
-)
 
 
 def roles_of(table: Table, choices: Choices) -> list[str]:
@@ -43,10 +22,7 @@ def roles_of(table: Table, choices: Choices) -> list[str]:
     for from_left in (True, False):
         for index in range(len(roles))[:: 1 if from_left else -1]:
             if roles[index] is None:
-                rest = [other for at, other in enumerate(columns) if at != index and roles[at] in (None, PERIOD)]
-                roles[index] = _by_content(
-                    index, table.names[index], columns[index], rest, from_left, PACKED in roles, choices
-                )
+                roles[index] = _by_content(index, table.names, columns, roles, from_left, choices)
             if roles[index] == PERIOD:
                 break
     has_header = any(table.names)
@@ -54,18 +30,41 @@ def roles_of(table: Table, choices: Choices) -> list[str]:
         role or (EMPTY if has_header and not name and not any(column) else PERIOD)
         for role, name, column in zip(roles, table.names, columns, strict=True)
     ]
+    for index, column in enumerate(columns):
+        if doubt := _doubt_about_counts(index, table.names, column, settled):
+            question = f"{_described(index, table.names[index], column)} {doubt}"
+            settled[index] = choices.ask(question, f"column-{index + 1}", COUNTS, LABELS)
     return _with_one_count(settled, table.names, choices)
 
 
 def _by_name(name: str, column: list[str]) -> str | None:
-    words = " ".join(re.findall(r"[^\W_]+", name.lower()))
-    if words in ("period", "time") and len(set(column)) < len(column) and not all(map(cells.meaning, column)):
+    is_cells = all(map(cells.meaning, column))
+    if headers.words_of(name) in ("period", "time") and len(set(column)) < len(column) and not is_cells:
         raise InputError(
             f"The column {name!r} suggests a row for each cluster-period. Give each period its own column."
         )
-    if _PERIOD_NAME.search(name) and words != "unnamed 0" and all(map(cells.meaning, column)):
-        return PERIOD
-    return next((role for role, pattern in _NAMED if re.fullmatch(pattern, words)), None)
+    return PERIOD if is_cells and headers.may_name_a_period(name) else headers.role_of(name)
+
+
+def _doubt_about_counts(index: int, names: list[str], column: list[str], roles: list[str]) -> str | None:
+    """Why a column taken for counts may hold something else, or one taken for labels may hold counts."""
+    if roles[index] == LABELS and COUNTS not in roles and all(map(headers.count_within, column)):
+        return "The numbers in them may be counts of clusters, or just parts of labels."
+    if roles[index] != COUNTS:
+        return None
+    values = [cells.number(text) or 0 for text in column]
+    is_run = len(values) > 2 and all(second == first + 1 for first, second in pairwise(values))
+    if is_run and headers.is_unit(names[index], plural=True) and LABELS not in roles:
+        return "They may be counts of clusters, or labels (IDs) of single clusters."
+    names_clusters = any(headers.is_unit(name, plural=False) for name in names)
+    if headers.words_of(names[index]) == "n" and names_clusters and max(values) > 1:
+        return "They may be counts of clusters, or the sizes of single clusters, to leave out like labels."
+    return None
+
+
+def _described(index: int, name: str, column: list[str]) -> str:
+    sample = ", ".join(text[:20] or "empty" for text in column[:4]) + (", …" if len(column) > 4 else "")
+    return f"Column {index + 1}{f' ({name[:40]!r})' if name else ''} holds {sample}."
 
 
 def _packed_column(names: list[str], columns: list[list[str]]) -> int | None:
@@ -74,55 +73,54 @@ def _packed_column(names: list[str], columns: list[list[str]]) -> int | None:
     for index, column in enumerate(columns):
         # 10 and 11 could as well be counts or IDs.
         is_certain = any(re.search("^0|[Xx]", text) for text in column)
-        if loose <= 1 and is_certain and all(map(cells.is_packed, column)) and not _PERIOD_NAME.search(names[index]):
+        if (
+            loose <= 1
+            and is_certain
+            and all(map(cells.is_packed, column))
+            and not headers.may_name_a_period(names[index])
+        ):
             return index
     return None
 
 
 def _by_content(
-    index: int,
-    name: str,
-    column: list[str],
-    rest: list[list[str]],
-    from_left: bool,
-    packed: bool,
-    choices: Choices,
+    index: int, names: list[str], columns: list[list[str]], roles: list[str | None], from_left: bool, choices: Choices
 ) -> str:
-    key = f"column-{index + 1}"
-    sample = ", ".join(text or "empty" for text in column[:4]) + (", …" if len(column) > 4 else "")
-    described = f"Column {index + 1}{f' ({name!r})' if name else ''} holds {sample}."
+    name, column, key = names[index], columns[index], f"column-{index + 1}"
+    others = [at for at, role in enumerate(roles) if at != index and role in (None, PERIOD)]
+    rest, may_be_period = [columns[at] for at in others], PACKED not in roles
+
+    def ask(meanings: str, *readings: str) -> str:
+        if PERIOD in readings:
+            meanings += ", or the cells of a period"
+        return choices.ask(f"{_described(index, name, column)} They may be {meanings}.", key, *readings)
+
     if not any(column):
-        return PERIOD if name and not packed else EMPTY
+        return PERIOD if name and may_be_period else EMPTY
     if key in choices:
-        return choices.ask(described, key, COUNTS, SHARES, LABELS, PERIOD)
-    values = [cells.number(text) for text in column]
+        return ask("anything", COUNTS, SHARES, LABELS, PERIOD)
     if any(map(cells.is_word, column)):
-        if _is_faulty_period(name, column) and not packed:
+        if may_be_period and _is_faulty_period(name, column):
             return PERIOD
-        if from_left and (name or all(column)):
-            return LABELS
-        return choices.ask(f"{described} They may be labels, or the cells of a period.", key, LABELS, PERIOD)
-    if name and _PERIOD_NAME.search(name) and not packed:
+        return LABELS if from_left and (name or all(column)) else ask("labels", LABELS, PERIOD)
+    if may_be_period and headers.may_name_a_period(name):
         return PERIOD
-    if all(map(cells.meaning, column)) and not packed:
-        if from_left and (readings := _other_readings(column, rest)):
-            return choices.ask(f"{described} They may be {readings}, or the cells of a period.", key, readings, PERIOD)
+    if may_be_period and all(map(cells.meaning, column)):
+        if name and 2 * sum(headers.may_name_a_period(names[at]) for at in others) > max(len(others), 2):
+            return ask("labels such as strata, counts of clusters", LABELS, COUNTS, PERIOD)
+        reading = _other_readings(column, rest) if from_left else None
+        return ask(reading, reading, PERIOD) if reading else PERIOD
+    values = [cells.number(text) for text in column]
+    could_be_counts = _is_numbering(column) or all(value and value >= 1 and value.is_integer() for value in values)
+    if not could_be_counts:
+        is_mixed = may_be_period and any(map(cells.meaning, column))
+        return PERIOD if is_mixed else ask("shares of clusters, labels", SHARES, LABELS, PERIOD)
+    if not may_be_period or {text for text in column if cells.meaning(text) is None} != {"2"}:
+        return ask("counts of clusters, or labels (IDs) of single clusters", COUNTS, LABELS)
+    # A 2 among the cells of another period shows that this table uses 2 as a code.
+    if "2" in choices or any("2" in other and {"0", "X"} & set(map(cells.meaning, other)) for other in rest):
         return PERIOD
-    is_numbering = _is_numbering(column)
-    odd = {text for text in column if cells.meaning(text) is None}
-    could_be_counts = all(value is not None and value >= 1 and value.is_integer() for value in values)
-    elsewhere = any(odd <= set(other) for other in rest if any(cells.meaning(text) in ("0", "X") for text in other))
-    is_mixed = not could_be_counts and any(map(cells.meaning, column)) and not is_numbering
-    if not packed and (is_mixed or (odd == {"2"} and (elsewhere or "2" in choices))):
-        return PERIOD
-    if not could_be_counts and not is_numbering:
-        question = f"{described} They may be shares of clusters, labels, or the cells of a period."
-        return choices.ask(question, key, SHARES, LABELS, PERIOD)
-    question = f"{described} They may be counts of clusters, or labels (IDs) of single clusters."
-    if odd == {"2"} and not packed:
-        question += " Or it may be a period, where 2 stands for no data or another condition."
-        return choices.ask(question, key, COUNTS, LABELS, PERIOD)
-    return choices.ask(question, key, COUNTS, LABELS)
+    return ask("counts of clusters, labels (IDs) of single clusters", COUNTS, LABELS, PERIOD)
 
 
 def _is_numbering(column: list[str]) -> bool:
@@ -134,7 +132,7 @@ def _is_faulty_period(name: str, column: list[str]) -> bool:
     letters = set("CIT" if len(column) < 10 else "CITX")  # Letters and numerals reach X only in a long list.
     has_cells = any(cells.meaning(text) and text.upper() not in letters for text in column if text)
     is_mostly_cells = 2 * sum(cells.meaning(text) is not None for text in column if text) > len(column)
-    return has_cells or is_mostly_cells or any(map(cells.is_misspelt, column)) or bool(_PERIOD_NAME.search(name))
+    return has_cells or is_mostly_cells or any(map(cells.is_misspelt, column)) or headers.may_name_a_period(name)
 
 
 def _other_readings(column: list[str], rest: list[list[str]]) -> str | None:

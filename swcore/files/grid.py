@@ -46,7 +46,21 @@ def rows_of_text(text: str) -> list[Row]:
         return rows_of(_split(text[declared.end() - 1 :], declared[1]))
     sample = "\n".join(islice((line[:2000] for line in text.split("\n") if line.strip()), 200))
     separator = max(("\t", ";", ",", "|", " "), key=lambda each: _fit(sample, each))
+    if separator == " " and _is_aligned(sample):
+        return rows_of(map(_wide_split, io.StringIO(text)))
     return rows_of(_split(text, separator))
+
+
+def _wide_split(line: str) -> list[str]:
+    return re.split(r"\s{2,}|\t", line.strip())
+
+
+def _is_aligned(sample: str) -> bool:
+    """Whether wide gaps separate the columns, while single spaces fall inside labels such as "Period 1"."""
+    rows = [row for row in map(_wide_split, sample.split("\n")) if len(row) > 1]
+    spaced = [cell.split() for row in rows for cell in row if " " in cell]
+    is_regular = len({len(row) for row in rows}) == 1 and len(rows) > 1
+    return is_regular and bool(spaced) and not any(cells.meaning(parts[-2]) for parts in spaced)
 
 
 def _fit(sample: str, separator: str) -> tuple[int, float]:

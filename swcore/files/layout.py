@@ -10,10 +10,10 @@ from swcore.errors import InputError
 from swcore.files import cells
 from swcore.files.choices import Choices
 from swcore.files.grid import TOO_LONG, Row
+from swcore.files.headers import names_a_cluster, names_a_period
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|totaa?le?|sum|summe|gesamt|overall|all)( \w+)?:?", re.IGNORECASE)
 _KEY = re.compile(r"(key|legend|notes?|source)\s*(:.*)?", re.IGNORECASE)
-_PERIOD_LABEL = re.compile(r"(period|month|week|year|quarter|time)[ _]?\d+", re.IGNORECASE)
 _CORNER = re.compile(r"cluster|sequence|period|site|step|group|time|\bid\b", re.IGNORECASE)
 
 
@@ -140,20 +140,26 @@ def _sorted(rows: list[Row], headers: list[Row], usual: int) -> tuple[list[Row],
     totals: list[Row] = []
     rest: list[Row] = []
     for index, row in enumerate(rows):
-        first = next(text for text in row.cells if text)
+        first, above = next(text for text in row.cells if text), rows[index - 1]
         if body and _KEY.fullmatch(first) and all(_filled(other) <= 3 for other in rows[index:]):
             return body, totals, rest + rows[index:]
+        if headers and row.cells == headers[-1].cells and (_filled(above) == 1 or above in totals[-1:]):
+            raise InputError(f"A second table starts at row {row.number}. Keep one design in a file or sheet.")
         if body and _TOTAL.fullmatch(first):
             totals.append(row)
         elif body and (
-            _is_prose(row, usual)
-            or any(row.cells == header.cells for header in headers)
-            or (_filled(row) == 1 and cells.is_word(row.cells[0]) and not _has_condition(row))
+            _is_prose(row, usual) or any(row.cells == header.cells for header in headers) or _is_footnote(row, body[0])
         ):
             rest.append(row)
         else:
             body.append(row)
     return body, totals, rest
+
+
+def _is_footnote(row: Row, sample: Row) -> bool:
+    """Whether a row is a lone remark, and not a labelled row whose cells are all empty."""
+    is_labelled = cells.is_word(sample.cells[0]) and len(row.cells) == len(sample.cells) and len(row.cells[0]) < 20
+    return _filled(row) == 1 and cells.is_word(row.cells[0]) and not _has_condition(row) and not is_labelled
 
 
 def _names(headers: list[Row], width: int) -> list[str]:
@@ -171,12 +177,15 @@ def _names(headers: list[Row], width: int) -> list[str]:
 
 
 def _upright(table: Table, choices: Choices) -> Table:
-    if len(table.body) < 2 or not all(_PERIOD_LABEL.fullmatch(row.cells[0]) for row in table.body):
+    rows_are_times = all(names_a_period(row.cells[0]) for row in table.body)
+    columns_are_clusters = len(table.names) > 2 and all(map(names_a_cluster, table.names[1:]))
+    if len(table.body) < 2 or not (rows_are_times or columns_are_clusters):
         return table
-    question = f"The rows have labels like {table.body[0].cells[0]!r}: they may be periods, or sequences."
+    question = "The table may be on its side: judging by its labels, its rows may be periods, or sequences."
     if choices.ask(question, "rows", "periods", "sequences") == "sequences":
         return table
-    names, *columns = zip(table.names, *(row.cells for row in table.body), strict=True)
+    corner = [] if any(cells.meaning(row.cells[0]) is None for row in table.body) else [""]
+    names, *columns = zip(corner + table.names, *(corner + row.cells for row in table.body), strict=True)
     body = [Row(number, list(texts)) for number, texts in enumerate(columns, start=2) if any(texts[1:])]
     return Table(["label", *names[1:]], body, [])
 

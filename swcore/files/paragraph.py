@@ -4,7 +4,7 @@ from swcore import checks, formats, limits
 from swcore.design import is_one_way
 from swcore.planning.planner import Plan
 from swcore.planning.sensitivity import power_by_correlation
-from swcore.statements import plan_guarantee
+from swcore.statements import unused_periods
 from swcore.trial import Trial
 from swcore.version import __version__
 
@@ -17,7 +17,7 @@ def protocol_paragraph(trial: Trial) -> str:
     the allowances made, and a sensitivity analysis.
     """
     checks.instance("trial", trial, Trial)
-    parts = (_design, _sampling, _power, _correlation, _method, _sensitivity, _choice)
+    parts = (_design, _unused, _sampling, _power, _correlation, _method, _sensitivity, _choice)
     return " ".join(filter(None, (part(trial) for part in parts)))
 
 
@@ -107,17 +107,21 @@ def _sensitivity(trial: Trial) -> str:
     )
 
 
+def _unused(trial: Trial) -> str:
+    return unused_periods(trial.design)
+
+
 def _choice(trial: Trial) -> str:
     if not isinstance(trial, Plan):
         return ""
     rules = limits.in_force(trial.scenario.limits).values()
-    prices = trial.cost_table()
-    costs = "; ".join(
-        f"{item.lower()} {formats.amount(price)}" for item, price in zip(prices["item"], prices["price"], strict=True)
-    )
-    aim = "the most power" if trial.power_bound is not None else "the least cost"
-    guarantee = plan_guarantee(trial).replace("your limits", "these limits")
+    measure, prices = "the fewest cluster-periods", ""
+    if trial.scenario.costs:
+        items = (f"{item.lower()} at {formats.amount(price)}" for item, _, price, _ in trial.cost_table().to_numpy())
+        measure, prices = "the least cost", f" Its cost is {formats.amount(trial.cost)}, from {checks.listed(items)}."
+    aim = "the most power" if trial.power_bound is not None else f"{measure} for the target power"
     return (
-        f"The design was chosen for {aim} (unit costs: {costs}; total {formats.amount(trial.cost)})"
-        f"{', with ' + checks.listed(rules) if rules else ''}. {guarantee}"
+        f"Among designs in which no cluster returns to control{'' if trial.complete else f', made of {trial.scope}'}"
+        f"{', with ' + checks.listed(rules) if rules else ''}, this one has {aim}"
+        f"{', as a numerical bound confirms' if trial.proven else ' that our search found'}.{prices}"
     )

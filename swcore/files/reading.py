@@ -10,6 +10,7 @@ from swcore.errors import AmbiguousTable, InputError
 from swcore.files import cells, columns
 from swcore.files.choices import Choices
 from swcore.files.grid import TOO_WIDE, Row, rows_of_text
+from swcore.files.headers import COUNTS, EMPTY, LABELS, PACKED, PERIOD, SHARES, count_within
 from swcore.files.layout import Table, table_of
 
 _CELL_READINGS = {"no-data": "X", "control": "0", "intervention": "1"}
@@ -69,8 +70,8 @@ def _design(rows: list[Row], choices: Choices) -> Design:
     table = table_of(rows, choices)
     roles = columns.roles_of(table, choices)
     sequences = _sequences(table, roles, choices)
-    role = next((role for role in (columns.COUNTS, columns.SHARES) if role in roles), None)
-    if unused := [str(at + 1) for at, other in enumerate(roles) if other in (columns.LABELS, columns.EMPTY)]:
+    role = next((role for role in (COUNTS, SHARES) if role in roles), None)
+    if unused := [str(at + 1) for at, other in enumerate(roles) if other in (LABELS, EMPTY)]:
         choices.note(f"Left out as labels or empty: column {', '.join(unused)}.")
     choices.note(
         f"Column {roles.index(role) + 1} gives the {role} of clusters." if role else "Each row is one cluster."
@@ -87,7 +88,7 @@ def _design(rows: list[Row], choices: Choices) -> Design:
         else:
             choices.note(f"Row {row.number} has no data and is left out.")
     design = from_rows(found)
-    if role == columns.COUNTS and totals and cells.number(totals[-1].cells[roles.index(role)]) is not None:
+    if role == COUNTS and totals and cells.number(totals[-1].cells[roles.index(role)]) is not None:
         stated = _amount(totals[-1], roles.index(role), role, choices)
         if stated != design.clusters:
             raise InputError(
@@ -98,28 +99,42 @@ def _design(rows: list[Row], choices: Choices) -> Design:
 
 
 def _sequences(table: Table, roles: list[str], choices: Choices) -> list[str]:
-    if columns.PACKED in roles:
-        return [row.cells[roles.index(columns.PACKED)].upper() for row in table.body]
-    periods = [index for index, role in enumerate(roles) if role == columns.PERIOD]
+    if PACKED in roles:
+        return [row.cells[roles.index(PACKED)].upper() for row in table.body]
+    periods = [index for index, role in enumerate(roles) if role == PERIOD]
     if not periods:
         raise InputError("No column holds a period's cells: 0 for control, 1 for intervention, X for no data.")
     if len(periods) > caps.DESIGN_PERIODS:
         raise InputError(TOO_WIDE)
     periods = _in_time_order(periods, table.names, choices)
-    texts = {row.cells[index] for row in table.body for index in periods}
-    known = {text: cells.meaning(text) for text in texts}
-    if "1" not in known.values():  # Beside C alone, T is more likely "treatment" than "transition".
-        known |= dict.fromkeys(texts & {"T", "t"})
-    for row in table.body if None in known.values() else ():
-        for index in periods:
-            if known[text := row.cells[index]] is None:
-                question = (
-                    f"Row {row.number}, column {index + 1} holds {checks.shown(text)}, which is not clearly 0, 1 or X. "
-                    "It may mean no data, control or intervention; partial effects and second treatments "
-                    "are not supported."
-                )
-                known[text] = _CELL_READINGS[choices.ask(question, text, *_CELL_READINGS)]
-    return ["".join(known[row.cells[index]] or "X" for index in periods) for row in table.body]
+    if all(names := [table.names[index] for index in periods]):
+        choices.note(f"The periods run from {checks.shown(names[0])} to {checks.shown(names[-1])}.")
+    known = _meanings(table.body, periods, choices)
+    return ["".join(known[row.cells[index]] for index in periods) for row in table.body]
+
+
+def _meanings(body: list[Row], periods: list[int], choices: Choices) -> dict[str, str]:
+    """What each text in the period columns stands for."""
+    places = {row.cells[index]: (row.number, index + 1) for row in body[::-1] for index in periods[::-1]}
+    known = {text: cells.meaning(text) or "" for text in sorted(places, key=places.__getitem__)}
+
+    def ask(text: str) -> None:
+        question = (
+            f"Row {places[text][0]}, column {places[text][1]} holds {checks.shown(text) if text else 'nothing'}, which "
+            "is not clearly 0, 1 or X here. It may mean no data, control or intervention; partial effects and second "
+            "treatments are not supported."
+        )
+        known[text] = _CELL_READINGS[choices.ask(question, text or "empty", *_CELL_READINGS)]
+
+    unknown = [text for text, meaning in known.items() if not meaning]
+    for text in unknown:
+        ask(text)
+    # If a condition is missing, a usual mark for no data may stand for it: T in C/T, X in O/X, or a blank.
+    for text in known:
+        suspects = {"1": ("T", "X") if unknown else ("T",), "0": ("",)}
+        if any(text.upper() in marks and missing not in known.values() for missing, marks in suspects.items()):
+            ask(text)
+    return known
 
 
 def _in_time_order(periods: list[int], names: list[str], choices: Choices) -> list[int]:
@@ -135,15 +150,15 @@ def _in_time_order(periods: list[int], names: list[str], choices: Choices) -> li
 
 
 def _amount(row: Row, index: int, role: str, choices: Choices) -> float:
-    text = row.cells[index]
+    text = count_within(row.cells[index]) or row.cells[index]
     where = f"Row {row.number}, column {index + 1} holds {checks.shown(text) if text else 'nothing'}"
-    if role == columns.COUNTS and re.fullmatch(r"[1-9]\d{0,2}[.,' ]\d{3}", text):
+    if role == COUNTS and re.fullmatch(r"[1-9]\d{0,2}[.,' ]\d{3}", text):
         question = f"{where}. The mark may separate thousands, or decimals."
         if text[-4] in "' " or choices.ask(question, text, "thousands", "decimals") == "thousands":
             text = text[:-4] + text[-3:]
-    is_percentage = role == columns.SHARES and text.endswith("%")
+    is_percentage = role == SHARES and text.endswith("%")
     value = cells.number(text[:-1].strip() if is_percentage else text)
-    if value is None or value < 0 or (role == columns.COUNTS and not value.is_integer()):
-        kind = "a whole number" if role == columns.COUNTS else "a share"
+    if value is None or value < 0 or (role == COUNTS and not value.is_integer()):
+        kind = "a whole number" if role == COUNTS else "a share"
         raise InputError(f"{where}, where {kind} of clusters, 0 or more, is needed.")
     return value / 100 if is_percentage else value

@@ -55,10 +55,7 @@ class Goal:
         elif self.design is None or freedom is None or clusters == self.design.clusters:
             shift, margin = self._shift, RESOLUTION
         else:
-            shift, margin = (
-                sample_size.shift_for(max(self.miss, _CERTAIN), self.test.alpha, freedom),
-                RESOLUTION,
-            )
+            shift, margin = (sample_size.shift_for(max(self.miss, _CERTAIN), self.test.alpha, freedom), RESOLUTION)
             if clusters < self.design.clusters:
                 shift = max(shift, self._shift)
         return max(shift**2 / problem.signal * (1 + margin), LEAST_PRECISION)

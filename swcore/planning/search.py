@@ -52,10 +52,7 @@ class Search:
         self._cancelled: Callable[[], bool] = lambda: False
 
     def run(
-        self,
-        seconds: float,
-        report: Callable[[], None] = lambda: None,
-        cancelled: Callable[[], bool] = lambda: False,
+        self, seconds: float, report: Callable[[], None] = lambda: None, cancelled: Callable[[], bool] = lambda: False
     ) -> None:
         """Search until the best design is proven or the time is up. A first design is always sought."""
         self._deadline, self._cancelled = time.monotonic() + seconds, cancelled

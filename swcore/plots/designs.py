@@ -23,12 +23,7 @@ _CELLS: dict[str, tuple[str, Spec, str]] = {
         "Intervention (1)",
         {
             "color": style.INTERVENTION_FILL,
-            "pattern": {
-                "shape": "/",
-                "fgcolor": "#6ba6db",
-                "bgcolor": style.INTERVENTION_FILL,
-                "solidity": 0.15,
-            },
+            "pattern": {"shape": "/", "fgcolor": "#6ba6db", "bgcolor": style.INTERVENTION_FILL, "solidity": 0.15},
         },
         "white",
     ),
@@ -100,8 +95,11 @@ def cell_contributions(trial: Trial) -> go.Figure:
 def _single(design: Design, height: int) -> go.Figure:
     counts = list(design.allocation.values())
     middles = [design.clusters - above + count / 2 for above, count in zip(accumulate(counts), counts, strict=True)]
-    # Rows too thin for a label keep it in the hover text.
-    labelled = [at for at, count in enumerate(counts) if count / design.clusters * (height - 116) >= 11]
+    # A label needs room from the one above. Rows that miss out keep theirs in the hover text.
+    labelled = [0]
+    for at, middle in enumerate(middles):
+        if (middles[labelled[-1]] - middle) / design.clusters * (height - 116) >= 11:
+            labelled.append(at)
     shown = range(0, design.periods, 1 + design.periods // 13)
     xaxis = style.axis(
         "Period",

@@ -50,12 +50,7 @@ def point(name: str, x: float, y: float, y_format: str = ".3f") -> Spec:
         "name": name,
         "x": [x],
         "y": [y],
-        "marker": {
-            "color": LINES[OPTIMUM][0],
-            "size": 13,
-            "symbol": "diamond",
-            "line": {"color": "white", "width": 1},
-        },
+        "marker": {"color": LINES[OPTIMUM][0], "size": 13, "symbol": "diamond", "line": {"color": "white", "width": 1}},
         "cliponaxis": False,
         "hovertemplate": f"%{{x:.4~g}}: %{{y:{y_format}}}",
     }
