@@ -18,7 +18,7 @@ benchmarks: .venv/.dev
 	for name in searches plans slider load; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 validation: .venv/.dev
-	$(BIN)/python -m validation $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m validation $(ARGS)
 
 .venv/.app: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "swcore needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12")'

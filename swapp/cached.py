@@ -1,4 +1,4 @@
-"""Results that many redraws and tabs share. All are immutable, and every cache has a fixed size."""
+"""Results that many redraws and tabs share. Nothing alters them, and every cache has a fixed size."""
 
 from functools import lru_cache
 

@@ -131,6 +131,7 @@ def test_a_row_for_each_sequence(text):
         (",Cluster 1,Cluster 2\nBaseline,0,X\nStep 1,1,0\nStep 2,X,1", {"rows": "periods"}, ONE_EACH),
         ("Site,P1,P2\nA,,1\nB,,", {"empty": "control"}, {"01": 1, "00": 1}),
         ("0,o,X\n0,0,o", {"o": "control", "X": "intervention"}, {"001": 1, "000": 1}),
+        ("Seq,Ward,P1,P2,P3\n1,Ash,0,1,X\n,Oak,,,\n2,Elm,X,0,1", {"empty-rows": "not-clusters"}, ONE_EACH),
         ("C,T,T\nC,C,T", {"T": "intervention"}, {"011": 1, "001": 1}),
         ("1,0,1,X\n2,X,0,1", {"column-1": "labels"}, ONE_EACH),
         ("1,0,1,X\n1,X,0,1", {"column-1": "counts"}, ONE_EACH),

@@ -47,7 +47,7 @@ With the t test on clusters − 2 degrees of freedom:
 def _rows(case: Case, fits: np.ndarray) -> list[list[object]]:
     design, model = swcore.Design(case.allocation), swcore.Model(case.m, case.icc, case.cac)
     variance = swcore.variance(design, model)
-    squares = fits[:, 0] ** 2 / variance
+    squares = fits[np.isfinite(fits[:, 0]), 0] ** 2 / variance
     ratio = f"{squares.mean():.2f} ± {stats.sem(squares):.2f}"
     inputs = f"{case.m}, {case.icc}, {case.cac}, {case.effect}"
     rows: list[list[object]] = [[case.name, design.clusters, inputs, f"{variance:.3g}", ratio]]

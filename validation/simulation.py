@@ -1,6 +1,7 @@
 """Trials simulated from the paper's mixed model and fitted by statsmodels. Nothing here uses swcore."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,7 +53,12 @@ def fit_one(case: Case, seed: tuple[int, ...]) -> tuple[float, float, bool]:
     model = MixedLM(
         outcome, np.column_stack([treated, indicators]), cluster, np.ones((len(cluster), 1)), cluster_periods
     )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # A variance estimated at 0 is a legitimate result.
-        result = model.fit(reml=True, method=["bfgs", "powell"])
-        return float(result.fe_params[0]), float(result.bse_fe[0]), bool(result.converged)
+    fit = (np.nan, np.nan, False)
+    for method in ("bfgs", "nm"):
+        with warnings.catch_warnings(), suppress(np.linalg.LinAlgError):
+            warnings.simplefilter("ignore")  # A variance estimated at 0 is a legitimate result.
+            result = model.fit(reml=True, method=method, maxiter=500)
+            fit = (float(result.fe_params[0]), float(result.bse_fe[0]), bool(result.converged))
+        if fit[2]:
+            break
+    return fit

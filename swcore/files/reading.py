@@ -85,6 +85,9 @@ def _design(rows: list[Row], choices: Choices) -> Design:
             totals.append(row)
         elif role and cells.number(row.cells[roles.index(role)]):
             raise InputError(f"Row {row.number} has clusters but no 0 or 1: they would give no data.")
+        elif not role and any(map(cells.is_word, row.cells)):
+            question = f"Row {row.number} has a label but no 0 or 1. Fill it in if it is a cluster in the trial."
+            choices.ask(question, "empty-rows", "not-clusters")
         else:
             choices.note(f"Row {row.number} has no data and is left out.")
     design = from_rows(found)
