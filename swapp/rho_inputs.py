@@ -1,5 +1,7 @@
 """The row of inputs at the top of the pages that work in ρ."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 import swcore
@@ -8,7 +10,7 @@ from swapp.fields import FIELDS
 from swcore.model import checked_rho
 
 _SLIDER_TOP = 0.99
-_SOURCES = {
+_SOURCES: dict[str, tuple[Callable[..., float], tuple[str, ...]]] = {
     "trial": (lambda m, icc, cac: swcore.Model(m, icc, cac).rho, ("m", "icc", "cac")),
     "iccs": (swcore.rho_from_iccs, ("m", "icc", "icc_between")),
     "components": (swcore.rho_from_components, ("m", "var_cluster", "var_period", "var_individual")),
@@ -20,8 +22,9 @@ def rho_row(*extra: str) -> float:
     source, problem = _SOURCES.get(state.get("rho_from")), None
     if source:
         try:
-            state.put(rho=source[0](*map(state.get, source[1])))  # type: ignore[operator]
-            state.begin()
+            exact = source[0](*map(state.get, source[1]))
+            state.put(rho=round(exact, 6 if exact < 0.999 else 10))
+            state.begin()  # Puts the new ρ in the address.
         except swcore.InputError as error:
             problem = error
     with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):

@@ -155,7 +155,10 @@ def efficiency(ratio: float, scope: str) -> str:
     """A design's efficiency, and what it is measured against."""
     against = "the one-way optimum" if scope == EVERY_SEQUENCE else f"the best design made of {scope}"
     crossing = " That is over 100% because it uses sequences outside that set." if ratio > 1.0005 else ""
-    return f"For each cluster-period, the design has {formats.percent(ratio)} of the efficiency of {against}.{crossing}"
+    return (
+        f"For each cluster-period, the design has {formats.percent(ratio)} of the efficiency of {against}"
+        f" (chosen without limits).{crossing}"
+    )
 
 
 def two_period_shares(design: Design) -> str:
