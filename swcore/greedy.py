@@ -103,6 +103,7 @@ class _Walk:
         self.information = gls.regularised(np.tensordot(self.amounts, self.informations, axes=1))
         self.h = np.ones(periods + 1)
         (self.precision,), (self.h[:-1],) = gls.batch_fit(self.information[None])
+        self.gain: float = self.precision
         self._find_donors()
 
     def _find_donors(self) -> None:
@@ -112,30 +113,31 @@ class _Walk:
     def move(self) -> bool:
         """Make the best move, and say whether there was one.
 
-        Moving δ from i to j gains at most δ·(Q_j/k_j − Q_i/k_i) at the current β. So the move with the
-        largest bound is scored first, and then only those whose bound exceeds its true gain.
+        Moving δ from i to j gains at most δ·(Q_j/k_j − Q_i/k_i) at the current β. So only moves whose bound
+        exceeds some floor are scored: if the best of them gains that much, no other can beat it. Gains change
+        slowly, so a floor just under the last gain usually settles it in one batch.
         """
         worth = self.forms @ (self.h[self.left] * self.h[self.right])
-        given = worth[self.donors]
-        taker = worth.argmax()
-        giver = (self.gifts * (worth[taker] - given)).argmax()
-        change = self.gifts[giver] * (self.informations[taker] - self.informations[self.donors[giver]])
-        trials = (self.information + change)[None]
-        precisions, betas = gls.batch_fit(trials)
-        floor = max(precisions[0] - self.precision, _LEAST_GAIN * self.precision)
-        needed = given + floor / self.gifts
-        takers = (worth > needed.min()).nonzero()[0]
-        rows, columns = (worth[takers] > needed[:, None]).nonzero()
-        best = 0
-        if len(rows) > 1:
-            changes = self.informations[takers[columns]] - self.informations[self.donors[rows]]
-            trials = self.information + self.gifts[rows, None, None] * changes
-            precisions, betas = gls.batch_fit(trials)
-            best = int(precisions.argmax())
-            giver, taker = rows[best], takers[columns[best]]
-        if precisions[best] <= self.precision * (1 + _LEAST_GAIN):
-            return False
+        least = _LEAST_GAIN * self.precision
+        floor = max(0.95 * self.gain, least)
+        while True:
+            needed = worth[self.donors] + floor / self.gifts
+            takers = (worth > needed.min()).nonzero()[0]
+            rows, columns = (worth[takers] > needed[:, None]).nonzero()
+            gain = 0.0
+            if len(rows):
+                changes = self.informations[takers[columns]] - self.informations[self.donors[rows]]
+                trials = self.information + self.gifts[rows, None, None] * changes
+                precisions, betas = gls.batch_fit(trials)
+                best = precisions.argmax()
+                gain = float(precisions[best]) - self.precision
+            if gain >= floor:
+                break
+            if floor == least:
+                return False
+            floor = max(gain, floor / 2, least)
         self.information, self.precision, self.h[:-1] = trials[best], float(precisions[best]), betas[best]
+        self.gain, giver, taker = gain, rows[best], takers[columns[best]]
         donor, gift = self.donors[giver], self.gifts[giver]
         self.amounts[donor] -= gift
         self.amounts[taker] += gift
