@@ -17,7 +17,7 @@ display.answer(
 )
 display.guarantee(statements.optimum_guarantee(result))
 
-design = optimum.show(result.design, result.scaled_variance, rho, decay, flip.summary(periods, rho, decay))
+design = optimum.show(result.design, result.scaled_variance, rho, decay, partial(flip.summary, periods, rho, decay))
 display.tabs(
     "multi-period-tab",
     {

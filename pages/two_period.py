@@ -31,7 +31,7 @@ caption = (
     f"The scaled variance, N·Var/σ², is {formats.figure(result.scaled_variance)}. The cluster-periods needed are "
     "proportional to it. This is the paper's Figure 2(a)."
 )
-design = optimum.show(result.design, result.scaled_variance, rho, 1.0, caption)
+design = optimum.show(result.design, result.scaled_variance, rho, 1.0, lambda: caption)
 
 left, right = st.columns(2, gap="medium")
 with left:
