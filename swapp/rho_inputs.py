@@ -24,7 +24,6 @@ def rho_row(*extra: str) -> float:
         try:
             exact = source[0](*map(state.get, source[1]))
             state.put(rho=round(exact, 6 if exact < 0.999 else 10))
-            state.begin()  # Puts the new ρ in the address.
         except swcore.InputError as error:
             problem = error
     with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):

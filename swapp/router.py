@@ -21,11 +21,17 @@ pages = [
     for name, title in _PAGES.items()
 ]
 page = st.navigation(pages, position="top")
-st.set_page_config(page_title=f"{page.title} · swcore", layout="wide")
+# Setting the title or the address makes the browser redraw the whole page, so neither comes before a slider's charts.
+if st.session_state.get("page") != page.title:
+    st.set_page_config(page_title=f"{page.title} · swcore", layout="wide")
+    st.session_state.page = page.title
 st.html(Path(__file__).with_name("style.css"))
 state.begin()
+if page.url_path in ("plan", "check"):  # These may stop early, or go on searching.
+    state.publish()
 with st.container():
     for problem in st.session_state.link_problems[:10]:
         st.error(display.plain(problem))
 with display.errors_shown():
     page.run()
+state.publish()

@@ -12,14 +12,21 @@ _REMEMBERED = 4
 
 
 def begin() -> None:
-    """Read the link on a tab's first run, and keep the address up to date on every run."""
-    query = {key: st.query_params.get_all(key) for key in st.query_params}
+    """Read the link on a tab's first run."""
     if "inputs" not in st.session_state:
-        st.session_state.inputs, st.session_state.link_problems = links.from_query(query)
+        st.session_state.inputs, st.session_state.link_problems = links.from_query(_query())
         st.session_state.versions = {}
+
+
+def publish() -> None:
+    """Bring the address up to date."""
     wanted = links.to_query(st.session_state.inputs)
-    if query != {key: [text] for key, text in wanted.items()}:
+    if _query() != {key: [text] for key, text in wanted.items()}:
         st.query_params.from_dict(wanted)
+
+
+def _query() -> dict[str, list[str]]:
+    return {key: st.query_params.get_all(key) for key in st.query_params}
 
 
 def get(key: str) -> Any:

@@ -63,6 +63,9 @@ def test_the_slider_crosses_the_flip_and_the_download_follows(page, url, tmp_pat
     page.get_by_role("slider").press("ArrowRight")
     expect(answer(page)).to_contain_text("At ρ = 0.87 the optimal one-way design is the complete design")
     settle(page)
+    expect(page).to_have_url(f"{url}/two-period?rho=0.87")
+    assert page.title().startswith("Two periods")
+    assert page.get_by_test_id("stMainBlockContainer").bounding_box()["width"] > 1300
     header, *rows = csv.reader(downloaded(page, tmp_path).read_text().splitlines())
     assert header == ["sequence", "period_1", "period_2", "share"]
     assert [row[:3] for row in rows] == [["1", "1", "1"], ["2", "0", "1"], ["3", "0", "0"]]
