@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import tomllib
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -261,7 +262,9 @@ class Scenario(_Table):
 
 def parse_scenario(content: bytes) -> Scenario:
     """A scenario from the bytes of a TOML file."""
-    text = textfile.decode(content, guess=False).replace("\u00a0", " ")
+    text = textfile.decode(content, guess=False)
+    # Text copied from a document has no-break spaces, which TOML refuses. Those in a title are kept.
+    text = re.sub(r"""(?m)^[^"'\n]+""", lambda start: start[0].replace("\u00a0", " "), text)
     try:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

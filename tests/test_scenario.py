@@ -75,3 +75,8 @@ def test_the_examples_are_the_reference_scenarios():
     for name in ("school-breakfasts", "alliance"):
         example = Scenario.load(reference.ROOT / "examples" / f"{name}.toml")
         assert example.to_dict() == Scenario.from_dict(by_title[example.title]).to_dict()
+
+
+def test_no_break_spaces_are_allowed_around_keys_and_kept_in_a_title():
+    scenario = parse_scenario(TEXT.replace("Étude", "Phase 3").replace(" ", "\u00a0").encode())
+    assert (scenario.title, scenario.trial.m) == ("Phase\u00a03", 50)
