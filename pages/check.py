@@ -52,7 +52,7 @@ with verdict:
 
 with st.container():
     if result.broken_limits:
-        st.warning(f"The design breaks these limits: {statements.broken_limits(result)}.")
+        st.warning(statements.breach(result))
     for caution in statements.cautions(result):
         st.warning(caution)
 

@@ -84,7 +84,7 @@ def _check_in_scenario(arguments: Namespace, result: Assessment) -> None:
     if (planned := result.scenario.trial.periods) != result.design.periods:
         lines.append(f"The scenario has {planned} periods; the design's {result.design.periods} are used.")
     if result.broken_limits:
-        lines.append(f"The design breaks these limits: {statements.broken_limits(result)}.")
+        lines.append(statements.breach(result))
     _deliver_trial(arguments, result, _attributes(result, *names, "scope", "broken_limits"), lines)
 
 

@@ -100,6 +100,11 @@ def broken_limits(trial: Trial) -> str:
     return checks.listed(f"“{words[key]}”" for key in trial.broken_limits) if trial.broken_limits else ""
 
 
+def breach(trial: Trial) -> str:
+    """A sentence on the limits that a trial breaks, if there are any."""
+    return f"The design breaks these limits: {broken_limits(trial)}." if trial.broken_limits else ""
+
+
 def assumptions(scenario: Scenario) -> str:
     """The settings that are easiest to overlook, in one line."""
     assumed, test = scenario.correlation, scenario.test

@@ -29,7 +29,7 @@ def report_html(trial: Trial) -> str:
         title=trial.scenario.title or "Stepped wedge trial design",
         answer=statements.answer(trial),
         guarantee=statements.plan_guarantee(trial) if isinstance(trial, Plan) else "",
-        broken=statements.broken_limits(trial),
+        breach=statements.breach(trial),
         cautions=statements.cautions(trial),
         paragraph=protocol_paragraph(trial),
         schematic=_embedded(plots.schematic(trial.design)),

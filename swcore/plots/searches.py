@@ -11,18 +11,16 @@ from swcore.statements import form_name
 _MOST_POINTS = 300
 
 
-def greedy_progress(result: GreedyResult, *others: GreedyResult) -> go.Figure:
-    """The scaled variance after each move of one or more greedy searches."""
-    traces = []
-    for each in (result, *others):
-        history = checks.instance("result", each, GreedyResult).history
-        steps = sorted({*range(0, len(history), 1 + len(history) // _MOST_POINTS), len(history) - 1})
-        is_staircase = families.family_of(each.start) == families.STAIRCASE
-        is_wedge = not any("X" in sequence for sequence in each.start.allocation)
-        name = "the staircase" if is_staircase else "the stepped wedge" if is_wedge else "the design given"
-        key = families.STAIRCASE if is_staircase else "stepped-wedge"
-        traces.append(style.line(key, f"From {name}", steps, (history[step] for step in steps)))
-    return style.figure(traces, style.axis("Moves made"), style.axis(style.VARIANCE_AXIS), showlegend=True)
+def greedy_progress(result: GreedyResult) -> go.Figure:
+    """The scaled variance after each move of a greedy search."""
+    history = checks.instance("result", result, GreedyResult).history
+    steps = sorted({*range(0, len(history), 1 + len(history) // _MOST_POINTS), len(history) - 1})
+    is_staircase = families.family_of(result.start) == families.STAIRCASE
+    is_wedge = not any("X" in sequence for sequence in result.start.allocation)
+    name = "the staircase" if is_staircase else "the stepped wedge" if is_wedge else "the design given"
+    key = families.STAIRCASE if is_staircase else "stepped-wedge"
+    curve = style.line(key, f"From {name}", steps, (history[step] for step in steps))
+    return style.figure([curve], style.axis("Moves made"), style.axis(style.VARIANCE_AXIS), showlegend=True)
 
 
 def robust_efficiency(result: RobustDesign) -> go.Figure:
