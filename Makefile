@@ -13,6 +13,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 benchmarks: .venv/.dev
 	for name in searches plans slider load; do $(BIN)/python -m benchmarks.$$name || exit 1; done

@@ -3,13 +3,15 @@
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from swcore import Design, Scenario, cone, gls
-from swcore.design import in_shares
-from swcore.greedy import starting_design
-from swcore.model import correlation
+from swcore import Design, Scenario
+from swcore.model import gls
+from swcore.model.design import in_shares
+from swcore.model.parameters import correlation
+from swcore.model.sequences import one_way
+from swcore.optimum import cone
+from swcore.optimum.greedy import starting_design
 from swcore.planning.goal import Goal
 from swcore.planning.problem import Candidates, Problem
-from swcore.sequences import one_way
 
 
 def every_swap(periods: int, rho: float, start: str | Design, fineness: int) -> list[float]:

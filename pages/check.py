@@ -5,9 +5,11 @@ from functools import partial
 import streamlit as st
 
 import swcore
-from swapp import display, downloads, links, scenario_fields, scenario_inputs, state
-from swapp.sections import alternatives, design_grid, design_sources, influence, take_away
-from swcore import plots, statements
+from swapp.inputs import links, scenario_fields, state
+from swapp.sections import alternatives, design_grid, design_sources, influence, scenario_inputs, take_away
+from swapp.toolkit import display, downloads
+from swcore import plots
+from swcore.reporting import statements
 
 display.title("Check a design")
 verdict = st.container()

@@ -3,8 +3,11 @@
 import streamlit as st
 
 import swcore
-from swapp import display, downloads, paths
-from swcore import families, formats, plots
+from swapp import paths
+from swapp.toolkit import display, downloads
+from swcore import plots
+from swcore.basics import formats
+from swcore.model import families
 
 display.title("Find the best stepped wedge design")
 periods, rho = 5, 0.5

@@ -2,9 +2,12 @@
 
 from functools import partial
 
-from swapp import cached, display, rho_inputs, state
-from swapp.sections import flip, greedy, optimum, robust
-from swcore import formats, statements, tables
+from swapp.inputs import state
+from swapp.sections import flip, greedy, optimum, rho_inputs, robust
+from swapp.toolkit import cached, display
+from swcore.basics import formats
+from swcore.model import families
+from swcore.reporting import statements, tables
 
 display.title("The best design for more periods")
 rho = rho_inputs.rho_row("periods", "decay")
@@ -13,7 +16,7 @@ result = cached.optimal_design(periods, rho, decay)
 claim = "optimal design" if result.proven and result.complete else "best design found"
 display.answer(
     f"With {periods} periods and ρ = {formats.rho(rho)}, the {claim} is a "
-    f"{statements.form_name(result.form, periods)}, with a scaled variance of {formats.figure(result.scaled_variance)}."
+    f"{families.form_name(result.form, periods)}, with a scaled variance of {formats.figure(result.scaled_variance)}."
 )
 display.guarantee(statements.optimum_guarantee(result))
 

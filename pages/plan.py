@@ -4,10 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from swapp import display, downloads, plan_job, scenario_fields, scenario_inputs, state
-from swapp.sections import alternatives, take_away
-from swcore import InputError, plots, statements
+from swapp.inputs import scenario_fields, state
+from swapp.sections import alternatives, scenario_inputs, take_away
+from swapp.toolkit import display, downloads, plan_job
+from swcore import InputError, plots
 from swcore.planning import comparison
+from swcore.reporting import statements
 
 display.title("Plan a trial")
 scenario_inputs.sidebar({})

@@ -4,14 +4,15 @@ import pandas as pd
 import streamlit as st
 
 import swcore
-from swapp import display, downloads, rho_inputs, widgets
-from swapp.sections import schools
-from swcore import formats
-from swcore.model import checked_rho
+from swapp.inputs import widgets
+from swapp.sections import rho_inputs, schools
+from swapp.toolkit import display, downloads
+from swcore.basics import formats
+from swcore.model.parameters import checked_rho
+from swcore.optimum.simple import SIMPLE_DESIGNS, best_simple, cut_offs
+from swcore.optimum.two_period import extra_variance
 from swcore.plots import paper
 from swcore.plots.designs import side_by_side
-from swcore.simple import SIMPLE_DESIGNS, best_simple, cut_offs
-from swcore.two_period import extra_variance
 
 display.title("Three simple two-period designs")
 rho = rho_inputs.rho_row()

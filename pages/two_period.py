@@ -3,11 +3,14 @@
 import streamlit as st
 
 import swcore
-from swapp import display, downloads, rho_inputs
-from swapp.sections import optimum, robust
-from swcore import formats, plots, statements, tables
+from swapp.sections import optimum, rho_inputs, robust
+from swapp.toolkit import display, downloads
+from swcore import plots
+from swcore.basics import formats
+from swcore.model import families
+from swcore.optimum.two_period import FLIP, wrong_form_cost
 from swcore.plots import paper
-from swcore.two_period import FLIP, wrong_form_cost
+from swcore.reporting import statements, tables
 
 NEAR_FLIP, WRONG_BY = 0.04, 0.02
 
@@ -15,7 +18,7 @@ display.title("The best design for two periods")
 rho = rho_inputs.rho_row()
 result = swcore.two_period_optimum(rho)
 display.answer(
-    f"At ρ = {formats.rho(rho)} the optimal one-way design is the {statements.form_name(result.form, 2)}: "
+    f"At ρ = {formats.rho(rho)} the optimal one-way design is the {families.form_name(result.form, 2)}: "
     f"{statements.two_period_shares(result.design)}."
 )
 # The place is kept even when empty, so that the charts below are not rebuilt when the warning comes or goes.

@@ -4,7 +4,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from swapp import display, paths, state
+from swapp import paths
+from swapp.inputs import state
+from swapp.toolkit import display
 
 _PAGES = {
     "home": "Home",

@@ -3,26 +3,26 @@
 The names in `__all__`, here and in `swcore.plots`, are the public interface. All other modules are internal.
 """
 
-from swcore.assessment import check_design
-from swcore.design import Design
 from swcore.errors import AmbiguousTable, Infeasible, InputError
-from swcore.files.paragraph import protocol_paragraph
-from swcore.files.reading import read_design
-from swcore.files.report import write_report
-from swcore.files.writing import write_design
-from swcore.gls import coefficients, scaled_variance, variance
-from swcore.greedy import greedy_search
-from swcore.model import Model, rho_from_components, rho_from_iccs
-from swcore.optimal import efficiency, optimal_design
+from swcore.model.design import Design
+from swcore.model.gls import coefficients, scaled_variance, variance
+from swcore.model.parameters import Model, rho_from_components, rho_from_iccs
+from swcore.optimum.greedy import greedy_search
+from swcore.optimum.optimal import efficiency, optimal_design
+from swcore.optimum.robust import robust_design
+from swcore.optimum.rounding import round_design
+from swcore.optimum.threshold import flip_threshold
+from swcore.optimum.two_period import two_period_optimum
 from swcore.planning.comparison import compare_designs
 from swcore.planning.planner import plan
-from swcore.randomisation import randomise
-from swcore.robust import robust_design
-from swcore.rounding import round_design
-from swcore.sample_size import clusters_needed, detectable_difference, power
-from swcore.scenario import Scenario
-from swcore.threshold import flip_threshold
-from swcore.two_period import two_period_optimum
+from swcore.reading.designs import read_design
+from swcore.reporting.paragraph import protocol_paragraph
+from swcore.reporting.report import write_report
+from swcore.reporting.spreadsheets import write_design
+from swcore.trials.assessment import check_design
+from swcore.trials.randomisation import randomise
+from swcore.trials.sample_size import clusters_needed, detectable_difference, power
+from swcore.trials.scenario import Scenario
 from swcore.version import __version__
 
 __all__ = [

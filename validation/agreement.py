@@ -8,9 +8,9 @@ from typing import Any
 
 import swcore
 from swcore import Design, Model
-from swcore.rounding import apportion
-from swcore.simple import SIMPLE_DESIGNS, cut_offs
-from swcore.two_period import wrong_form_cost
+from swcore.optimum.rounding import apportion
+from swcore.optimum.simple import SIMPLE_DESIGNS, cut_offs
+from swcore.optimum.two_period import wrong_form_cost
 from validation.markdown import table
 
 _DATA = Path(__file__).parents[1] / "tests" / "data"

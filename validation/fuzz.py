@@ -14,9 +14,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from swcore import AmbiguousTable, Design, InputError
-from swcore.files.reading import read_table
-from swcore.files.writing import allocation_xlsx
-from swcore.scenario import parse_scenario, scenario_toml
+from swcore.reading.designs import read_table
+from swcore.reporting.spreadsheets import allocation_xlsx
+from swcore.trials.scenario import parse_scenario, scenario_toml
 
 ROOT = Path(__file__).parents[1]
 PIECES = [

@@ -6,9 +6,10 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from swapp import commands
-from swapp.launcher import launch
-from swcore import AmbiguousTable, InputError, __version__, caps
+from swapp.cli import commands
+from swapp.cli.launcher import launch
+from swcore import AmbiguousTable, InputError, __version__
+from swcore.basics import maxima
 
 _EXAMPLES = """examples:
   swcore app
@@ -73,7 +74,7 @@ def _app_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _optimal_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--periods", type=int, required=True, help=f"2 to {caps.OPTIMAL_PERIODS}")
+    parser.add_argument("--periods", type=int, required=True, help=f"2 to {maxima.OPTIMAL_PERIODS}")
     parser.add_argument("--rho", type=float, required=True, help=_RHO_HELP)
     parser.add_argument("--decay", type=float, default=1.0, help=_DECAY_HELP)
     parser.add_argument("--clusters", type=int, help="round the shares to this many clusters")

@@ -5,12 +5,15 @@ import os
 from argparse import Namespace
 
 import swcore
-from swcore import Design, InputError, formats, statements, tables
-from swcore.assessment import Assessment
-from swcore.model import correlation
-from swcore.optimal import optimum_under
-from swcore.rounding import apportion
-from swcore.trial import Trial
+from swcore import Design, InputError
+from swcore.basics import formats
+from swcore.model import families
+from swcore.model.parameters import correlation
+from swcore.optimum.optimal import optimum_under
+from swcore.optimum.rounding import apportion
+from swcore.reporting import statements, tables
+from swcore.trials.assessment import Assessment
+from swcore.trials.trial import Trial
 
 Facts = dict[str, object]
 
@@ -22,7 +25,7 @@ def optimal(arguments: Namespace) -> None:
         result, "scaled_variance", "lower_bound", "proven", "form", "scope", "complete"
     )
     lines = [
-        f"Form: {statements.form_name(result.form, arguments.periods)}",
+        f"Form: {families.form_name(result.form, arguments.periods)}",
         f"Scaled variance: {formats.figure(result.scaled_variance)}",
         statements.optimum_guarantee(result),
     ]

@@ -7,7 +7,8 @@ import time
 import webbrowser
 
 from swapp.paths import ROOT
-from swcore import InputError, checks
+from swcore import InputError
+from swcore.basics import require
 
 HOST = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8551)
@@ -15,9 +16,9 @@ _USUAL_PORTS = range(8501, 8551)
 
 def launch(port: int | None, open_browser: bool) -> None:
     """Serve the app until interrupted."""
-    from streamlit.web import cli  # Deferred: the other commands have no use for Streamlit.
+    from streamlit.web import cli
 
-    ports = _USUAL_PORTS if port is None else [checks.whole("--port", port, 1, 65535)]
+    ports = _USUAL_PORTS if port is None else [require.whole("--port", port, 1, 65535)]
     free = next(filter(_is_free, ports), None)
     if free is None:
         raise InputError(f"Port {ports[0]} is in use or not allowed. Choose another with --port.")

@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from swcore import caps
+from swcore.basics import maxima
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ _CORRELATION = {
 }
 
 _SEARCHES = {
-    "periods": Field(int, 5, "Periods", f"From 2 to {caps.OPTIMAL_PERIODS}. Most trials have 4 to 12."),
+    "periods": Field(int, 5, "Periods", f"From 2 to {maxima.OPTIMAL_PERIODS}. Most trials have 4 to 12."),
     "decay": Field(
         float,
         1.0,
@@ -106,7 +106,7 @@ _SEARCHES = {
 
 _TRIAL = {
     "title": Field(str, "School breakfasts", "Title", "Heads the report."),
-    "trial_periods": Field(int, 2, "Periods", f"From 2 to {caps.PLAN_PERIODS}. Most trials have 4 to 12."),
+    "trial_periods": Field(int, 2, "Periods", f"From 2 to {maxima.PLAN_PERIODS}. Most trials have 4 to 12."),
     "other_m": Field(
         str,
         "",

@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from swapp.fields import FIELDS
-from swcore import Design, InputError, checks
-from swcore.design import from_rows
+from swapp.inputs.fields import FIELDS
+from swcore import Design, InputError
+from swcore.basics import formats, require
+from swcore.model.design import from_rows
 
 # Proxies commonly refuse an address over 8,000 characters, and a design's punctuation is escaped in one.
 LONGEST_DESIGN = 4000
@@ -30,7 +31,7 @@ def from_query(query: Mapping[str, Sequence[str]]) -> tuple[dict[str, Any], list
     for key, texts in query.items():
         if key not in FIELDS:
             problems.append(
-                f"The link's {checks.shown(key)} is not an input, and is ignored.{checks.suggestion(key, FIELDS)}"
+                f"The link's {formats.shown(key)} is not an input, and is ignored.{formats.suggestion(key, FIELDS)}"
             )
             continue
         try:
@@ -45,9 +46,9 @@ def from_query(query: Mapping[str, Sequence[str]]) -> tuple[dict[str, Any], list
 def _parsed(key: str, text: str) -> Any:
     field = FIELDS[key]
     if field.options:
-        return checks.choice(key, text, list(field.options))
+        return require.choice(key, text, list(field.options))
     if field.kind is bool:
-        return checks.choice(key, text.lower(), ["true", "false"]) == "true"
+        return require.choice(key, text.lower(), ["true", "false"]) == "true"
     if key == "design":
         return design_text(parse_design(text))
     if field.kind is str:
@@ -67,7 +68,7 @@ def number_in(name: str, text: str) -> float:
     except ValueError:
         value = math.nan
     if not abs(value) < 1e15:
-        raise InputError(f"{name} must be a finite number of ordinary size, not {checks.shown(text)}.")
+        raise InputError(f"{name} must be a finite number of ordinary size, not {formats.shown(text)}.")
     return value
 
 
@@ -83,7 +84,8 @@ def parse_design(text: str) -> Design:
     rows = [row.partition(":") for row in text.split(",")]
     try:
         return from_rows(
-            (sequence, checks.number("A count", number_in("A count", count), at_least=0)) for sequence, _, count in rows
+            (sequence, require.number("A count", number_in("A count", count), at_least=0))
+            for sequence, _, count in rows
         )
     except InputError as error:
         raise InputError(f"design must look like 1X:21,01:21,X0:21. {error}") from None

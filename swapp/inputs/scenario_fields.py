@@ -4,11 +4,12 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from swapp.fields import LIMIT_KEYS
-from swapp.links import number_in
-from swcore import InputError, Scenario, checks
-from swcore.costs import KINDS
-from swcore.scenario import OUTCOME_KEYS
+from swapp.inputs.fields import LIMIT_KEYS
+from swapp.inputs.links import number_in
+from swcore import InputError, Scenario
+from swcore.basics import formats
+from swcore.trials.costs import KINDS
+from swcore.trials.scenario import OUTCOME_KEYS
 
 _PLAIN_TABLES = {
     "correlation": ("icc", "cac", "iac", "structure"),
@@ -20,7 +21,7 @@ _PLAIN_TABLES = {
 def sizes(values: Mapping[str, Any]) -> list[float]:
     """m, then the other values to try."""
     if re.search(r"\d,0|\d,\d{3}", values["other_m"]) and re.search(r"\d,0|\s", values["other_m"].strip()):
-        raise InputError(f"other_m must have no thousands separators, unlike {checks.shown(values['other_m'])}.")
+        raise InputError(f"other_m must have no thousands separators, unlike {formats.shown(values['other_m'])}.")
     others = values["other_m"].replace(",", " ").replace(";", " ").split()
     return [values["m"], *(number_in("Each other value of m", text) for text in others)]
 

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from swapp import links
+from swapp.inputs import links
 
 T = TypeVar("T")
 _REMEMBERED = 4

@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from swapp import links, state
-from swapp.fields import FIELDS
-from swcore import caps
+from swapp.inputs import links, state
+from swapp.inputs.fields import FIELDS
+from swcore.basics import maxima
 
 
 def field(key: str, label: str | None = None, **also_set: Any) -> Any:
@@ -35,7 +35,7 @@ def field(key: str, label: str | None = None, **also_set: Any) -> Any:
     elif spec.kind is bool:
         st.checkbox(value=value, **shared)
     elif spec.kind is str:
-        st.text_input(value=value, max_chars=max(caps.TITLE_CHARACTERS, len(value)), **shared)
+        st.text_input(value=value, max_chars=max(maxima.TITLE_CHARACTERS, len(value)), **shared)
     else:
         # No minimum or maximum: a value out of range stays in its field, beside a sentence that gives the rule.
         shared |= {"step": float(spec.step), "format": "%.12g"}

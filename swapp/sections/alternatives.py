@@ -4,12 +4,15 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from swapp import display, downloads, state
-from swcore import formats, plots, statements, tables
+from swapp.inputs import state
+from swapp.toolkit import display, downloads
+from swcore import plots
+from swcore.basics import formats
 from swcore.planning import sensitivity
 from swcore.planning.comparison import THIS, TIDY, alternatives
 from swcore.plots.trials import by_cluster_limit
-from swcore.trial import Trial
+from swcore.reporting import statements, tables
+from swcore.trials.trial import Trial
 
 
 def table(trial: Trial, others: Mapping[str, Trial]) -> None:

@@ -3,10 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from swapp import links, state, widgets
-from swcore import Design, InputError, caps
-from swcore.design import from_rows, is_whole
-from swcore.rounding import apportion
+from swapp.inputs import links, state, widgets
+from swcore import Design, InputError
+from swcore.basics import maxima
+from swcore.model.design import from_rows, is_whole
+from swcore.optimum.rounding import apportion
 
 
 def current_design() -> Design:
@@ -55,7 +56,7 @@ def _grid(design: Design) -> Design:
         "To drop one, give it 0 clusters."
     )
     with st.container(horizontal=True):
-        st.button("Add a period", on_click=_resize, args=(design, 1), disabled=design.periods == caps.DESIGN_PERIODS)
+        st.button("Add a period", on_click=_resize, args=(design, 1), disabled=design.periods == maxima.DESIGN_PERIODS)
         st.button("Remove the last period", on_click=_resize, args=(design, -1), disabled=design.periods == 1)
     return _design_of(edited)
 

@@ -2,10 +2,13 @@
 
 import streamlit as st
 
-from swapp import display, links, state
-from swcore import AmbiguousTable, Design, InputError, Scenario, caps, checks, families, formats
-from swcore.files.reading import read_table
-from swcore.model import model_correlation
+from swapp.inputs import links, state
+from swapp.toolkit import display
+from swcore import AmbiguousTable, Design, InputError, Scenario
+from swcore.basics import formats, maxima, require
+from swcore.model import families
+from swcore.model.parameters import model_correlation
+from swcore.reading.designs import read_table
 
 
 def familiar() -> None:
@@ -14,8 +17,8 @@ def familiar() -> None:
         periods = st.number_input("Periods", value=5, step=1, width=130, help="Most trials have 4 to 12.")
         each = st.number_input("Clusters per sequence", value=5, step=1, width=180, help="Often 2 to 10.")
     with display.errors_shown():
-        shapes = families.familiar(checks.whole("Periods", periods, 2, caps.DESIGN_PERIODS))
-        checks.whole("Clusters per sequence", each, 1, caps.CLUSTERS // (periods + 1))
+        shapes = families.familiar(require.whole("Periods", periods, 2, maxima.DESIGN_PERIODS))
+        require.whole("Clusters per sequence", each, 1, maxima.CLUSTERS // (periods + 1))
         with st.container(horizontal=True):
             for name, sequences in shapes.items():
                 if len(sequences) > 1:

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from swapp import cached, display, downloads
-from swcore import caps, formats
+from swapp.toolkit import cached, display, downloads
+from swcore.basics import formats, maxima
 from swcore.plots import paper
 
 _PERIODS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 24, 36, 60)
@@ -16,7 +16,7 @@ def summary(periods: int, rho: float, decay: float) -> str:
     where = (
         "With this much decay the form never flips." if flip is None else f"The form flips at ρ = {formats.rho(flip)}."
     )
-    if periods == caps.OPTIMAL_PERIODS:
+    if periods == maxima.OPTIMAL_PERIODS:
         return where
     now, longer = (cached.optimal_design(each, rho, decay).scaled_variance for each in (periods, periods + 1))
     change = 1 - longer / now
@@ -41,7 +41,7 @@ def show(periods: int, rho: float, decay: float) -> None:
             "flip. With decay and over 12 periods, the lines compare the staircase with a smaller set of sequences."
         )
     with right:
-        last = min(periods + 4, caps.OPTIMAL_PERIODS)
+        last = min(periods + 4, maxima.OPTIMAL_PERIODS)
         nearby = sorted({*(count for count in counts if count < periods), *range(periods, last + 1)})
         variances = {count: cached.optimal_design(count, rho, decay).scaled_variance for count in nearby}
         display.chart(paper.variance_by_periods(variances, periods), "periods-gain", "Variance against periods")

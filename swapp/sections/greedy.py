@@ -3,10 +3,13 @@
 import streamlit as st
 
 import swcore
-from swapp import cached, display, downloads, state, widgets
-from swapp.fields import FIELDS
-from swcore import caps, formats, plots, statements
-from swcore.greedy import STARTS, GreedyResult
+from swapp.inputs import state, widgets
+from swapp.inputs.fields import FIELDS
+from swapp.toolkit import cached, display, downloads
+from swcore import plots
+from swcore.basics import formats, maxima
+from swcore.model import families
+from swcore.optimum.greedy import STARTS, GreedyResult
 
 # Beyond this the search takes more than a second or two, so it waits to be asked.
 _PERIODS_RUN_UNASKED = 8
@@ -17,8 +20,8 @@ def show(periods: int, rho: float, decay: float) -> None:
     """The search's inputs, its result from both starts, and its distance from the optimum."""
     with st.container(width=460):
         start, fineness = widgets.row("start", "fineness")
-    if periods > caps.GREEDY_PERIODS:
-        st.info(f"The greedy search tries every sequence, so it handles up to {caps.GREEDY_PERIODS} periods.")
+    if periods > maxima.GREEDY_PERIODS:
+        st.info(f"The greedy search tries every sequence, so it handles up to {maxima.GREEDY_PERIODS} periods.")
         return
     if decay != 1:
         st.caption("As in the paper, this search and its comparison assume no decay.")
@@ -66,7 +69,7 @@ def _summary(result: GreedyResult, results: dict[str, GreedyResult], optimum: fl
         else f"The two starts do not agree: their variances differ by {high / low - 1:.2%}."
     )
     form = (
-        f"has the conjectured form ({statements.form_name(result.form, result.design.periods)})"
+        f"has the conjectured form ({families.form_name(result.form, result.design.periods)})"
         if result.form
         else "has neither conjectured form"
     )

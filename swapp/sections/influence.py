@@ -3,10 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from swapp import display
-from swcore import formats, plots
-from swcore.influence import Change, Influence
-from swcore.trial import Trial
+from swapp.toolkit import display
+from swcore import plots
+from swcore.basics import formats
+from swcore.trials.influence import Change, Influence
+from swcore.trials.trial import Trial
 
 _CELLS_RUN_UNASKED = 20_000
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from swapp import cached, display, downloads
+from swapp.toolkit import cached, display, downloads
 from swcore import Design, plots
 from swcore.plots import paper
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import streamlit as st
 
 import swcore
-from swapp import state, widgets
-from swapp.fields import FIELDS
-from swcore.model import checked_rho
+from swapp.inputs import state, widgets
+from swapp.inputs.fields import FIELDS
+from swcore.model.parameters import checked_rho
 
 _SLIDER_TOP = 0.99
 _SOURCES: dict[str, tuple[Callable[..., float], tuple[str, ...]]] = {

@@ -2,8 +2,10 @@
 
 import streamlit as st
 
-from swapp import cached, display, downloads, widgets
-from swcore import formats, plots
+from swapp.inputs import widgets
+from swapp.toolkit import cached, display, downloads
+from swcore import plots
+from swcore.basics import formats
 
 
 def show(periods: int, decay: float = 1.0) -> None:

@@ -2,11 +2,13 @@
 
 import streamlit as st
 
-from swapp import display, paths, scenario_fields, state, widgets
-from swapp.fields import LIMIT_KEYS
+from swapp import paths
+from swapp.inputs import scenario_fields, state, widgets
+from swapp.inputs.fields import LIMIT_KEYS
+from swapp.toolkit import display
 from swcore import InputError, Scenario
-from swcore.costs import KINDS
-from swcore.scenario import OUTCOME_KEYS, parse_scenario, scenario_toml
+from swcore.trials.costs import KINDS
+from swcore.trials.scenario import OUTCOME_KEYS, parse_scenario, scenario_toml
 
 _EXAMPLES = {
     "School breakfasts": "school-breakfasts",

@@ -4,10 +4,11 @@ import pandas as pd
 import streamlit as st
 
 import swcore
-from swapp import display, paths
-from swcore import formats
-from swcore.rounding import apportion
-from swcore.simple import SIMPLE_DESIGNS
+from swapp import paths
+from swapp.toolkit import display
+from swcore.basics import formats
+from swcore.optimum.rounding import apportion
+from swcore.optimum.simple import SIMPLE_DESIGNS
 
 
 def show() -> None:

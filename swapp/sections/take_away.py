@@ -6,11 +6,12 @@ from functools import partial
 import streamlit as st
 
 import swcore
-from swapp import display, downloads, widgets
-from swcore import tables
-from swcore.files.report import report_html
-from swcore.files.writing import csv_bytes, xlsx_bytes
-from swcore.trial import Trial
+from swapp.inputs import widgets
+from swapp.toolkit import display, downloads
+from swcore.reporting import tables
+from swcore.reporting.report import report_html
+from swcore.reporting.spreadsheets import csv_bytes, xlsx_bytes
+from swcore.trials.trial import Trial
 
 
 def tabs(trial: Trial) -> dict[str, Callable[[], None]]:

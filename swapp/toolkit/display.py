@@ -9,8 +9,8 @@ import streamlit as st
 from plotly import graph_objects as go
 from streamlit.delta_generator import DeltaGenerator
 
-from swapp import state, widgets
-from swapp.fields import in_page_words
+from swapp.inputs import state, widgets
+from swapp.inputs.fields import in_page_words
 from swcore import InputError
 
 _LONG_TABLE = 30

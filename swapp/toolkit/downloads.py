@@ -4,11 +4,14 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from swapp import display, links, paths, scenario_fields, state
-from swcore import Design, round_design, statements
-from swcore.design import shares
-from swcore.files.writing import allocation_xlsx, csv_bytes
-from swcore.rounding import apportion
+from swapp import paths
+from swapp.inputs import links, scenario_fields, state
+from swapp.toolkit import display
+from swcore import Design, round_design
+from swcore.model.design import shares
+from swcore.optimum.rounding import apportion
+from swcore.reporting import statements
+from swcore.reporting.spreadsheets import allocation_xlsx, csv_bytes
 
 Correlation = tuple[float, float]  # ρ and its decay
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

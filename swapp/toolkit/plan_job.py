@@ -7,8 +7,10 @@ from dataclasses import replace
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from swcore import Scenario, caps, checks, statements
+from swcore import Scenario
+from swcore.basics import maxima, require
 from swcore.planning.planner import Plan, watched_plan
+from swcore.reporting import statements
 
 _FIRST_WAIT = 0.25
 _BETWEEN_REDRAWS = 1.5
@@ -44,7 +46,7 @@ class Job:
 
 def best_so_far(scenario: Scenario, seconds: float, slot: DeltaGenerator) -> tuple[Plan, bool]:
     """The best plan for these inputs, and whether the search has ended. New inputs replace the search."""
-    seconds = checks.number("The search time", seconds, at_least=0, at_most=caps.PLAN_SECONDS_IN_APP)
+    seconds = require.number("The search time", seconds, at_least=0, at_most=maxima.PLAN_SECONDS_IN_APP)
     untitled = Scenario.from_dict(scenario.to_dict() | {"title": ""})
     job: Job | None = st.session_state.get("job")
     if job is None or (job.scenario, job.seconds) != (untitled, seconds):

@@ -1,6 +1,9 @@
-"""How numbers are written for people, the same on every page, report and command."""
+"""How numbers, values and lists are written for people, the same on every page, report and command."""
 
+import difflib
 import math
+from collections.abc import Iterable
+from numbers import Real
 
 
 def percent(share: float) -> str:
@@ -41,3 +44,25 @@ def rho(value: float) -> str:
 def count(number: float, noun: str) -> str:
     """ "1 cluster", "2 clusters"."""
     return f"{amount(number)} {noun}{'' if number == 1 else 's'}"
+
+
+def shown(value: object) -> str:
+    """A value as it appears in a message: short, and without fifteen digits."""
+    if isinstance(value, int) and abs(value) > 1e18:
+        return "a number of more than 18 digits"
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return f"{float(value):.12g}"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listed(items: Iterable[str], last: str = "and") -> str:
+    """Join words as in a sentence: "a, b and c"."""
+    *head, tail = items
+    return f"{', '.join(head)} {last} {tail}" if head else tail
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence offering the known word nearest to `word`, or nothing if none is near."""
+    near = difflib.get_close_matches(word.lower()[:100], list(known), n=1)
+    return f" Did you mean {near[0]!r}?" if near else ""

@@ -1,24 +1,14 @@
 """Argument checks that give the name, the value and the rule."""
 
-import difflib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from numbers import Real
 from typing import TypeVar
 
+from swcore.basics.formats import listed, shown
 from swcore.errors import InputError
 
 T = TypeVar("T")
-
-
-def shown(value: object) -> str:
-    """A value as it appears in a message: short, and without fifteen digits."""
-    if isinstance(value, int) and abs(value) > 1e18:
-        return "a number of more than 18 digits"
-    if isinstance(value, Real) and not isinstance(value, bool):
-        return f"{float(value):.12g}"
-    text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
 
 
 def number(
@@ -73,15 +63,3 @@ def instance(name: str, value: object, kind: type[T]) -> T:
     if not isinstance(value, kind):
         raise InputError(f"{name} must be a {kind.__name__}, not {shown(value)}.")
     return value
-
-
-def listed(items: Iterable[str], last: str = "and") -> str:
-    """Join words as in a sentence: "a, b and c"."""
-    *head, tail = items
-    return f"{', '.join(head)} {last} {tail}" if head else tail
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence offering the known word nearest to `word`, or nothing if none is near."""
-    near = difflib.get_close_matches(word.lower()[:100], list(known), n=1)
-    return f" Did you mean {near[0]!r}?" if near else ""

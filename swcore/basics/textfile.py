@@ -7,7 +7,7 @@ from pathlib import Path
 
 from charset_normalizer import from_bytes
 
-from swcore import caps, checks
+from swcore.basics import formats, maxima
 from swcore.errors import InputError
 
 Source = str | os.PathLike[str]
@@ -24,7 +24,7 @@ _MARKS = (
 def checked_path(path: object) -> Path:
     """Return `path` as a Path."""
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be a file name, not {checks.shown(path)}.")
+        raise InputError(f"path must be a file name, not {formats.shown(path)}.")
     return Path(os.fsdecode(path))
 
 
@@ -33,12 +33,12 @@ def read_bytes(path: Source) -> bytes:
     source = checked_path(path)
     try:
         with source.open("rb") as file:
-            return checked_size(file.read(caps.FILE_BYTES + 1))
+            return checked_size(file.read(maxima.FILE_BYTES + 1))
     except InputError:
         raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "not a valid file name"
-        raise InputError(f"Cannot read {checks.shown(str(source))}: {reason}.") from None
+        raise InputError(f"Cannot read {formats.shown(str(source))}: {reason}.") from None
 
 
 def write_bytes(path: Source, content: bytes) -> None:
@@ -48,13 +48,13 @@ def write_bytes(path: Source, content: bytes) -> None:
         target.write_bytes(content)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "not a valid file name"
-        raise InputError(f"Cannot write {checks.shown(str(target))}: {reason}.") from None
+        raise InputError(f"Cannot write {formats.shown(str(target))}: {reason}.") from None
 
 
 def checked_size(content: bytes) -> bytes:
     """Return the content if it is within the size limit."""
-    if len(content) > caps.FILE_BYTES:
-        raise InputError(f"The file is larger than the limit of {caps.FILE_BYTES // 2**20} MB.")
+    if len(content) > maxima.FILE_BYTES:
+        raise InputError(f"The file is larger than the limit of {maxima.FILE_BYTES // 2**20} MB.")
     return content
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from swcore import caps, checks
+from swcore.basics import formats, maxima, require
 from swcore.errors import InputError
 
 _SWAP_CONDITIONS = str.maketrans("01", "10")
@@ -26,23 +26,23 @@ class Design:
     def __init__(self, allocation: Mapping[str, float]) -> None:
         if not isinstance(allocation, Mapping):
             raise InputError(
-                f"A design must map sequences to clusters, like {{'01': 5, '00': 5}}, not {checks.shown(allocation)}."
+                f"A design must map sequences to clusters, like {{'01': 5, '00': 5}}, not {formats.shown(allocation)}."
             )
-        if len(allocation) > caps.DESIGN_ROWS:
-            raise InputError(f"A design may have {caps.DESIGN_ROWS:,} sequences, not {len(allocation):,}.")
+        if len(allocation) > maxima.DESIGN_ROWS:
+            raise InputError(f"A design may have {maxima.DESIGN_ROWS:,} sequences, not {len(allocation):,}.")
         rows: dict[str, float] = {}
         for key, value in allocation.items():
             sequence = _checked_sequence(key)
-            count = checks.number(f"The clusters in sequence {sequence}", value, at_least=0)
+            count = require.number(f"The clusters in sequence {sequence}", value, at_least=0)
             rows[sequence] = rows.get(sequence, 0) + count
         if len(lengths := sorted({len(sequence) for sequence in rows})) > 1:
             raise InputError(
-                f"All sequences must have the same number of periods, not {checks.listed(map(str, lengths))}."
+                f"All sequences must have the same number of periods, not {formats.listed(map(str, lengths))}."
             )
         total = sum(rows.values())
         if total < 1e-12:
             raise InputError("A design needs at least one sequence with more than 0 clusters.")
-        checks.number("The clusters in a design", total, at_most=caps.CLUSTERS)
+        require.number("The clusters in a design", total, at_most=maxima.CLUSTERS)
         is_whole = all(count.is_integer() for count in rows.values())
         self._allocation = {s: int(count) if is_whole else count for s, count in rows.items() if count > 0}
 
@@ -88,9 +88,9 @@ class Design:
 
 def _checked_sequence(key: object) -> str:
     if not isinstance(key, str) or not key or not set(key) <= set("01Xx"):
-        raise InputError(f"A sequence must be text made of 0, 1 and X, not {checks.shown(key)}.")
-    if len(key) > caps.DESIGN_PERIODS:
-        raise InputError(f"A design may have {caps.DESIGN_PERIODS} periods, not {len(key):,}.")
+        raise InputError(f"A sequence must be text made of 0, 1 and X, not {formats.shown(key)}.")
+    if len(key) > maxima.DESIGN_PERIODS:
+        raise InputError(f"A design may have {maxima.DESIGN_PERIODS} periods, not {len(key):,}.")
     if not observed(key.upper()):
         raise InputError(f"Sequence {key} collects no data: it needs at least one 0 or 1.")
     return key.upper()

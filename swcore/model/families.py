@@ -1,6 +1,6 @@
 """Named shapes of design: the paper's two conjectured families and the ones planners know."""
 
-from swcore.design import Design
+from swcore.model.design import Design
 
 STAIRCASE = "staircase"
 HOT_SPOTS = "hot-spots"
@@ -43,6 +43,15 @@ def family_of(design: Design) -> str | None:
         if set(design.allocation) <= set(family(name, design.periods)):
             return name
     return None
+
+
+def form_name(form: str | None, periods: int) -> str:
+    """What planners call a conjectured family."""
+    if periods == 2:
+        return {STAIRCASE: "dog-leg", HOT_SPOTS: "complete design"}.get(form or "", "other design")
+    return {STAIRCASE: "staircase", HOT_SPOTS: "staircase with hot-spots"}.get(
+        form or "", "design of neither conjectured form"
+    )
 
 
 def familiar(periods: int, transition: int = 0) -> dict[str, list[str]]:

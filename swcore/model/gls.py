@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore import checks
-from swcore.design import Design
+from swcore.basics import require
 from swcore.errors import InputError
-from swcore.model import Floats, Model, correlation, mean_variance, model_correlation
-from swcore.sequences import CONTROL, INTERVENTION, Sequences
+from swcore.model.design import Design
+from swcore.model.parameters import Floats, Model, correlation, mean_variance, model_correlation
+from swcore.model.sequences import CONTROL, INTERVENTION, Sequences
 
 
 @dataclass(frozen=True)
@@ -132,8 +132,8 @@ def variance(design: Design, model: Model) -> float:
     >>> round(variance(design, Model(m=50, icc=0.02, cac=0.8)), 6)
     0.001505
     """
-    checks.instance("design", design, Design)
-    checks.instance("model", model, Model)
+    require.instance("design", design, Design)
+    require.instance("model", model, Model)
     return mean_variance(model) / fit(design, model_correlation(model, design.periods)).precision
 
 
@@ -143,7 +143,7 @@ def scaled_variance(design: Design, rho: float, decay: float = 1.0) -> float:
     >>> round(scaled_variance(Design({"1X": 1, "01": 1, "X0": 1}), rho=0.5), 9)
     3.0
     """
-    checks.instance("design", design, Design)
+    require.instance("design", design, Design)
     return scaled_variance_under(design, correlation(design.periods, rho, decay))
 
 
@@ -159,7 +159,7 @@ def coefficients(design: Design, rho: float, decay: float = 1.0) -> dict[str, li
     >>> [round(weight, 9) for weight in weights["01"]]
     [-0.5, 0.5]
     """
-    checks.instance("design", design, Design)
+    require.instance("design", design, Design)
     weights = cell_weights(design, correlation(design.periods, rho, decay))
     return dict(zip(design.allocation, weights.tolist(), strict=True))
 

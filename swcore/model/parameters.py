@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from swcore import caps, checks
+from swcore.basics import maxima, require
 from swcore.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -35,14 +35,14 @@ class Model:
     sd: float = 1.0
 
     def __post_init__(self) -> None:
-        checks.number("m", self.m, at_least=1, at_most=caps.PARTICIPANTS)
-        checks.number("icc", self.icc, at_least=0, below=1)
-        checks.number("cac", self.cac, at_least=0, at_most=1)
-        checks.number("iac", self.iac, at_least=0, at_most=1)
-        checks.choice("structure", self.structure, STRUCTURES)
-        checks.number("sd", self.sd, above=0)
-        checks.number("sd", self.sd, at_least=1e-12, at_most=1e12)
-        if 1 - self.rho < caps.LEAST_ONE_MINUS_RHO:
+        require.number("m", self.m, at_least=1, at_most=maxima.PARTICIPANTS)
+        require.number("icc", self.icc, at_least=0, below=1)
+        require.number("cac", self.cac, at_least=0, at_most=1)
+        require.number("iac", self.iac, at_least=0, at_most=1)
+        require.choice("structure", self.structure, STRUCTURES)
+        require.number("sd", self.sd, above=0)
+        require.number("sd", self.sd, at_least=1e-12, at_most=1e12)
+        if 1 - self.rho < maxima.LEAST_ONE_MINUS_RHO:
             raise InputError(
                 f"m = {self.m:g}, icc = {self.icc:g}, cac = {self.cac:g} and iac = {self.iac:g} make a "
                 "cluster's means in different periods perfectly correlated. Lower cac or iac."
@@ -78,15 +78,15 @@ def correlation(periods: int, rho: float, decay: float = 1.0) -> Floats:
 
 def checked_rho(rho: object, name: str = "rho") -> float:
     """Return ρ if it lies in [0, 1)."""
-    value = checks.number(name, rho, at_least=0, below=1)
-    if 1 - value < caps.LEAST_ONE_MINUS_RHO * 0.999:
-        raise InputError(f"{name} must be at most {1 - caps.LEAST_ONE_MINUS_RHO}, not {value}.")
+    value = require.number(name, rho, at_least=0, below=1)
+    if 1 - value < maxima.LEAST_ONE_MINUS_RHO * 0.999:
+        raise InputError(f"{name} must be at most {1 - maxima.LEAST_ONE_MINUS_RHO}, not {value}.")
     return value
 
 
 def checked_decay(decay: object) -> float:
     """Return the decay if it lies in [0, 1]."""
-    return checks.number("decay", decay, at_least=0, at_most=1)
+    return require.number("decay", decay, at_least=0, at_most=1)
 
 
 def rho_from_iccs(m: float, within: float, between: float) -> float:
@@ -95,8 +95,8 @@ def rho_from_iccs(m: float, within: float, between: float) -> float:
     >>> round(rho_from_iccs(m=50, within=0.02, between=0.016), 4)
     0.404
     """
-    within = checks.number("The within-period ICC", within, at_least=0, below=1)
-    between = checks.number("The between-period ICC", between, at_least=0, below=1)
+    within = require.number("The within-period ICC", within, at_least=0, below=1)
+    between = require.number("The between-period ICC", between, at_least=0, below=1)
     if between > within:
         raise InputError(f"The between-period ICC must be at most the within-period ICC ({within:g}), not {between:g}.")
     return Model(m=m, icc=within, cac=between / within if within else 1.0).rho
@@ -108,9 +108,9 @@ def rho_from_components(m: float, cluster: float, cluster_period: float, individ
     >>> round(rho_from_components(m=50, cluster=0.016, cluster_period=0.004, individual=0.98), 4)
     0.404
     """
-    cluster = checks.number("The cluster variance", cluster, at_least=0)
-    cluster_period = checks.number("The cluster-period variance", cluster_period, at_least=0)
-    total = cluster + cluster_period + checks.number("The individual variance", individual, above=0)
+    cluster = require.number("The cluster variance", cluster, at_least=0)
+    cluster_period = require.number("The cluster-period variance", cluster_period, at_least=0)
+    total = cluster + cluster_period + require.number("The individual variance", individual, above=0)
     return rho_from_iccs(m, (cluster + cluster_period) / total, cluster / total)
 
 

@@ -11,7 +11,7 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from swcore import caps
+from swcore.basics import maxima
 
 Ints = NDArray[np.intp]
 Cells = NDArray[np.uint8]
@@ -93,8 +93,8 @@ def most_listable(periods: int) -> int:
     count = 0
     for size in range(1, periods + 1):
         count += comb(periods, size) * (size + 1)
-        if count > caps.LISTED_SEQUENCES:
-            return max(size - 1, 3 if periods <= caps.OPTIMAL_PERIODS else 2)
+        if count > maxima.LISTED_SEQUENCES:
+            return max(size - 1, 3 if periods <= maxima.OPTIMAL_PERIODS else 2)
     return periods
 
 

@@ -4,9 +4,9 @@ from typing import Protocol
 
 import numpy as np
 
-from swcore.gls import Kernel
-from swcore.model import Floats
-from swcore.sequences import CONTROL, INTERVENTION, NO_DATA, most_listable, one_way, scope_of
+from swcore.model.gls import Kernel
+from swcore.model.parameters import Floats
+from swcore.model.sequences import CONTROL, INTERVENTION, NO_DATA, most_listable, one_way, scope_of
 
 
 class Pricer(Protocol):

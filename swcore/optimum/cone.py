@@ -11,9 +11,9 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from swcore.gls import Kernel
-from swcore.model import Floats
-from swcore.sequences import Ints
+from swcore.model.gls import Kernel
+from swcore.model.parameters import Floats
+from swcore.model.sequences import Ints
 
 
 @dataclass(frozen=True)

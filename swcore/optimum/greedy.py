@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from swcore import caps, checks, families, gls
-from swcore.design import Design, in_shares, is_one_way
+from swcore.basics import formats, maxima, require
 from swcore.errors import InputError
-from swcore.model import Floats, correlation
-from swcore.sequences import one_way
+from swcore.model import families, gls
+from swcore.model.design import Design, in_shares, is_one_way
+from swcore.model.parameters import Floats, correlation
+from swcore.model.sequences import one_way
 
 STARTS = ("staircase", "stepped-wedge")
 _LEAST_GAIN = 1e-13  # Relative; anything less is rounding error.
@@ -54,10 +55,10 @@ def greedy_search(
     >>> result.form, round(result.scaled_variance, 3)
     ('hot-spots', 0.859)
     """
-    periods = checks.whole("periods", periods, 2, caps.GREEDY_PERIODS)
-    fineness = checks.whole("fineness", fineness, 1, caps.GREEDY_FINENESS)
+    periods = require.whole("periods", periods, 2, maxima.GREEDY_PERIODS)
+    fineness = require.whole("fineness", fineness, 1, maxima.GREEDY_FINENESS)
     if progress is not None and not callable(progress):
-        raise InputError(f"progress must be a function, not {checks.shown(progress)}.")
+        raise InputError(f"progress must be a function, not {formats.shown(progress)}.")
     corr = correlation(periods, rho)
     first = starting_design(periods, start)
     history = [gls.scaled_variance_under(first, corr)]
@@ -80,7 +81,7 @@ def starting_design(periods: int, start: str | Design) -> Design:
             if not is_one_way(sequence):
                 raise InputError(f"start must be one-way, but sequence {sequence} returns to control.")
         return in_shares(start.allocation)
-    if checks.choice("start", start, STARTS) == "staircase":
+    if require.choice("start", start, STARTS) == "staircase":
         return in_shares(dict.fromkeys(families.family(families.STAIRCASE, periods), 1))
     # With two periods the classic wedge is 01 alone and estimates nothing, so it gains 11 and 00.
     return in_shares(dict.fromkeys(families.stepped_wedge(periods) if periods > 2 else ["11", "01", "00"], 1))

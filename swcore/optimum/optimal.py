@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore import caps, checks, cone, families, gls
-from swcore.design import Design, in_shares, mirror
-from swcore.model import Floats, correlation
-from swcore.pricing import Pricer, pricer_for
-from swcore.sequences import Sequences
+from swcore.basics import maxima, require
+from swcore.model import families, gls
+from swcore.model.design import Design, in_shares, mirror
+from swcore.model.parameters import Floats, correlation
+from swcore.model.sequences import Sequences
+from swcore.optimum import cone
+from swcore.optimum.best_sequences import Pricer, pricer_for
 
 PROVEN_GAP = 1e-6
 DUST = 1e-6  # A share of clusters below this is the solver's noise.
@@ -50,7 +52,7 @@ def optimal_design(periods: int, rho: float, decay: float = 1.0) -> Optimum:
     >>> result.form, round(result.scaled_variance, 5), result.proven
     ('hot-spots', 1.17999, True)
     """
-    periods = checks.whole("periods", periods, 2, caps.OPTIMAL_PERIODS)
+    periods = require.whole("periods", periods, 2, maxima.OPTIMAL_PERIODS)
     return optimum_under(correlation(periods, rho, decay))
 
 

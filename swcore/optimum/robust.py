@@ -9,13 +9,15 @@ import pandas as pd
 from scipy import sparse
 from scipy.optimize import minimize_scalar
 
-from swcore import caps, checks, cone, families, gls
-from swcore.design import Design, observed
+from swcore.basics import maxima, require
 from swcore.errors import InputError
-from swcore.model import Floats, checked_decay, checked_rho, correlation
-from swcore.optimal import best_in_family, optimal_design, symmetric_design, with_mirrors
-from swcore.pricing import Listed
-from swcore.sequences import Sequences, most_listable
+from swcore.model import families, gls
+from swcore.model.design import Design, observed
+from swcore.model.parameters import Floats, checked_decay, checked_rho, correlation
+from swcore.model.sequences import Sequences, most_listable
+from swcore.optimum import cone
+from swcore.optimum.best_sequences import Listed
+from swcore.optimum.optimal import best_in_family, optimal_design, symmetric_design, with_mirrors
 
 _GRID_POINTS = 21
 _GAP = 1e-6
@@ -58,7 +60,7 @@ def robust_design(periods: int, rho_low: float, rho_high: float, decay: float = 
     >>> round(robust_design(periods=2, rho_low=0.7, rho_high=0.95).worst_efficiency, 2)
     0.83
     """
-    periods = checks.whole("periods", periods, 2, caps.OPTIMAL_PERIODS)
+    periods = require.whole("periods", periods, 2, maxima.OPTIMAL_PERIODS)
     low, high = checked_rho(rho_low, "rho_low"), checked_rho(rho_high, "rho_high")
     if low > high:
         raise InputError(f"rho_low must be at most rho_high ({high:g}), not {low:g}.")

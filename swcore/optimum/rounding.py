@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore import caps, checks, gls
-from swcore.design import Design
+from swcore.basics import maxima, require
 from swcore.errors import InputError
-from swcore.sequences import Sequences
+from swcore.model import gls
+from swcore.model.design import Design
+from swcore.model.sequences import Sequences
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def apportion(design: Design, clusters: int | None = None, cluster_periods: int 
         raise InputError("Give either clusters or cluster_periods to round to, and not both.")
     sequences = Sequences.of(design.allocation)
     name = "cluster_periods" if clusters is None else "clusters"
-    total = checks.whole(name, cluster_periods if clusters is None else clusters, 2, caps.CLUSTERS)
+    total = require.whole(name, cluster_periods if clusters is None else clusters, 2, maxima.CLUSTERS)
     sizes = sequences.sizes if clusters is None else np.ones(len(sequences), dtype=int)
     weights = np.array(list(design.allocation.values()))
     ideal = np.round(weights * total / (weights @ sizes), 9)

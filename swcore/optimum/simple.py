@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from scipy.optimize import brentq
 
-from swcore.design import Design
-from swcore.gls import scaled_variance
+from swcore.model.design import Design
+from swcore.model.gls import scaled_variance
 
 # In the order in which each is best as ρ grows.
 SIMPLE_DESIGNS = {

@@ -6,12 +6,13 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from swcore import caps, checks, families
-from swcore.gls import Kernel
-from swcore.model import Floats, checked_decay, correlation
-from swcore.optimal import best_on
-from swcore.pricing import pricer_for
-from swcore.sequences import Sequences
+from swcore.basics import maxima, require
+from swcore.model import families
+from swcore.model.gls import Kernel
+from swcore.model.parameters import Floats, checked_decay, correlation
+from swcore.model.sequences import Sequences
+from swcore.optimum.best_sequences import pricer_for
+from swcore.optimum.optimal import best_on
 
 _NOISE = 1e-7
 _HIGHEST_RHO = 0.9999
@@ -28,7 +29,7 @@ def flip_threshold(periods: int, decay: float = 1.0) -> float | None:
     >>> flip_threshold(periods=5, decay=0.8) is None
     True
     """
-    periods = checks.whole("periods", periods, 2, caps.OPTIMAL_PERIODS)
+    periods = require.whole("periods", periods, 2, maxima.OPTIMAL_PERIODS)
     decay = checked_decay(decay)
     staircase = families.family(families.STAIRCASE, periods)
     rivals = families.hot_spot_ends(periods)

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from swcore import checks, gls
-from swcore.design import Design, in_shares
-from swcore.families import HOT_SPOTS, STAIRCASE
-from swcore.model import checked_rho
+from swcore.basics import require
+from swcore.model import gls
+from swcore.model.design import Design, in_shares
+from swcore.model.families import HOT_SPOTS, STAIRCASE
+from swcore.model.parameters import checked_rho
 
 FLIP = math.sqrt(3) / 2
 
@@ -40,7 +41,7 @@ def two_period_optimum(rho: float, form: str | None = None) -> TwoPeriodOptimum:
     }
     if form is None:
         form = STAIRCASE if rho <= FLIP else HOT_SPOTS
-    design = designs.pop(checks.choice("form", form, list(designs)))
+    design = designs.pop(require.choice("form", form, list(designs)))
     (other,) = designs.values()
     tied = other if math.isclose(rho, FLIP, abs_tol=1e-12) else None
     return TwoPeriodOptimum(rho, form, design, gls.scaled_variance(design, rho), tied)

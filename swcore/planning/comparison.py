@@ -2,14 +2,16 @@
 
 import pandas as pd
 
-from swcore import caps, checks, costs, families, gls, limits, sample_size
-from swcore.design import Design
+from swcore.basics import maxima, require
 from swcore.errors import InputError
+from swcore.model import families, gls
+from swcore.model.design import Design
+from swcore.model.sequences import Sequences
 from swcore.planning.goal import Goal
 from swcore.planning.tidy import offer_tidy
-from swcore.scenario import Scenario, revised
-from swcore.sequences import Sequences
-from swcore.trial import Trial, trial_of
+from swcore.trials import costs, limits, sample_size
+from swcore.trials.scenario import Scenario, revised
+from swcore.trials.trial import Trial, trial_of
 
 THIS = "This design"
 TIDY = "Tidy alternative"
@@ -22,7 +24,7 @@ def compare_designs(trial: Trial) -> pd.DataFrame:
     alternative's cost less the trial's. A design that cannot estimate the effect in so few periods, or cannot
     be sized, is left out.
     """
-    checks.instance("trial", trial, Trial)
+    require.instance("trial", trial, Trial)
     return pd.DataFrame(
         {
             "name": name,
@@ -49,7 +51,7 @@ def alternatives(trial: Trial) -> dict[str, Trial]:
 def tidy_design(scenario: Scenario, like: Design | None) -> Trial | None:
     """The best of a list of regular designs that meets every limit, if any does."""
     goal = Goal(scenario, scenario.limits.budget)
-    capped = revised(scenario, limits={"max_clusters": scenario.limits.max_clusters or caps.CLUSTERS})
+    capped = revised(scenario, limits={"max_clusters": scenario.limits.max_clusters or maxima.CLUSTERS})
     offer_tidy(capped, goal, like)
     return trial_of(scenario, goal.m, goal.design) if goal.design else None
 
@@ -78,7 +80,7 @@ def _sized(scenario: Scenario, m: int, sequences: list[str]) -> Trial | None:
         each = total // len(sequences)
     else:
         cost = max(float(costs.sequence_costs(scenario, m, Sequences.of(sequences)).sum()), 1e-100)
-        each = int(min(budget / cost * (1 + limits.COST_NOISE), caps.CLUSTERS / len(sequences)))
+        each = int(min(budget / cost * (1 + limits.COST_NOISE), maxima.CLUSTERS / len(sequences)))
     if each * len(sequences) < sample_size.fewest_clusters(test.distribution):
         return None
     return trial_of(scenario, m, Design(dict.fromkeys(sequences, each)))

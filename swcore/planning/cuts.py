@@ -12,9 +12,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from swcore.model import Floats
+from swcore.model.parameters import Floats
+from swcore.model.sequences import Ints
 from swcore.planning.problem import Problem, Ranges
-from swcore.sequences import Ints
 
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,

@@ -2,11 +2,13 @@
 
 import time
 
-from swcore import caps, checks, formats, gls, limits
+from swcore.basics import formats, maxima
 from swcore.errors import Infeasible
+from swcore.model import gls
 from swcore.planning.problem import Candidates
 from swcore.planning.search import Search
-from swcore.scenario import Limits, Scenario, revised
+from swcore.trials import limits
+from swcore.trials.scenario import Limits, Scenario, revised
 
 _SECONDS_FOR_A_FIGURE = 0.25
 _SECONDS_IN_ALL = 1.0
@@ -16,7 +18,7 @@ def explain(scenario: Scenario, candidates: Candidates) -> Infeasible:
     """The error for a scenario in which no design of `candidates` meets the limits."""
     deadline = time.monotonic() + _SECONDS_IN_ALL
     rules, wanted = limits.in_force(scenario.limits), formats.target(scenario.test.power)
-    stated = "these limits: " + checks.listed(f"{words} ({key})" for key, words in rules.items()) if rules else ""
+    stated = "these limits: " + formats.listed(f"{words} ({key})" for key, words in rules.items()) if rules else ""
     among = "" if candidates.complete else f" made of {candidates.scope}"
     strongest = most_powerful(scenario, _SECONDS_FOR_A_FIGURE)
     if strongest.goal.design is None or scenario.limits.budget is not None:
@@ -27,19 +29,19 @@ def explain(scenario: Scenario, candidates: Candidates) -> Infeasible:
     else:
         verdict = "The most power within them is" if strongest.settled else "The most power found within them is"
         parts = [
-            f"No design{among} reaches {wanted} power within {stated or f'the limit of {caps.CLUSTERS:,} clusters'}.",
+            f"No design{among} reaches {wanted} power within {stated or f'the limit of {maxima.CLUSTERS:,} clusters'}.",
             f"{verdict} {formats.power(1 - strongest.goal.miss)}.",
             _fewest_that_suffice(scenario),
         ]
     if len(rules) > 1:
         binding = [key for key in rules if time.monotonic() < deadline and _fits_without(scenario, key)]
-        parts.append(f"It would be enough to lift {checks.listed(binding, 'or')}." if binding else "")
+        parts.append(f"It would be enough to lift {formats.listed(binding, 'or')}." if binding else "")
     return Infeasible(" ".join(part for part in parts if part))
 
 
 def most_powerful(scenario: Scenario, seconds: float) -> Search:
     """Search for the most power within the limits, whatever it costs."""
-    return _searched(_counting_clusters(scenario), seconds, budget=caps.CLUSTERS)
+    return _searched(_counting_clusters(scenario), seconds, budget=maxima.CLUSTERS)
 
 
 def fewest_clusters(scenario: Scenario, seconds: float) -> Search:
@@ -74,7 +76,7 @@ def _fewest_that_suffice(scenario: Scenario) -> str:
 def _what_estimation_needs(scenario: Scenario) -> str:
     if scenario.limits.budget is not None:
         barely = {"power": scenario.test.alpha + 1e-13}
-        capped = {"budget": None, "max_clusters": scenario.limits.max_clusters or caps.CLUSTERS}
+        capped = {"budget": None, "max_clusters": scenario.limits.max_clusters or maxima.CLUSTERS}
         goal = _searched(revised(scenario, test=barely, limits=capped), _SECONDS_FOR_A_FIGURE).goal
         if goal.design is not None:
             return f"A budget of {formats.amount(goal.cost)} would buy the smallest trial that can."
@@ -88,7 +90,7 @@ def _fits_without(scenario: Scenario, key: str) -> bool:
         return False
     budget = lifted.limits.budget
     if budget is not None:
-        capped = revised(lifted, limits={"max_clusters": lifted.limits.max_clusters or caps.CLUSTERS})
+        capped = revised(lifted, limits={"max_clusters": lifted.limits.max_clusters or maxima.CLUSTERS})
         return _searched(capped, 0, budget).goal.design is not None
     goal = most_powerful(lifted, 0).goal
     return goal.design is not None and (key == "budget" or 1 - goal.miss >= scenario.test.power)

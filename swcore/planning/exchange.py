@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from swcore import gls
-from swcore.model import Floats
+from swcore.model import gls
+from swcore.model.parameters import Floats
+from swcore.model.sequences import Ints
 from swcore.planning.goal import Goal
 from swcore.planning.problem import Problem
 from swcore.planning.relaxation import Relaxation
-from swcore.sequences import Ints
 
 _SCORED_EXACTLY = 40
 _MOST_STEPS = 3000

@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from swcore import sample_size
-from swcore.design import Design, in_step_order
-from swcore.limits import COST_NOISE
-from swcore.model import Floats
+from swcore.model.design import Design, in_step_order
+from swcore.model.parameters import Floats
+from swcore.model.sequences import Ints
 from swcore.planning.problem import RESOLUTION, Problem
-from swcore.scenario import Scenario
-from swcore.sequences import Ints
+from swcore.trials import sample_size
+from swcore.trials.limits import COST_NOISE
+from swcore.trials.scenario import Scenario
 
 # One control and one intervention cell in the same period already give a precision of 1/2.
 LEAST_PRECISION = 0.499

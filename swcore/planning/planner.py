@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from swcore import caps, checks
+from swcore.basics import maxima, require
 from swcore.errors import InputError
 from swcore.planning.diagnosis import explain
 from swcore.planning.problem import Candidates
 from swcore.planning.search import Search
 from swcore.planning.tidy import offer_tidy
-from swcore.scenario import Scenario
-from swcore.trial import Trial, trial_of
+from swcore.trials.scenario import Scenario
+from swcore.trials.trial import Trial, trial_of
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,9 @@ def watched_plan(
     scenario: Scenario, time_limit: float, show: Callable[[Plan], None], cancelled: Callable[[], bool]
 ) -> Plan:
     """`plan`, showing the best trial so far as it goes and ending early once `cancelled`."""
-    checks.instance("scenario", scenario, Scenario)
-    seconds = checks.number("time_limit", time_limit, at_least=0, at_most=caps.PLAN_SECONDS)
-    checks.whole("periods", scenario.trial.periods, 2, caps.PLAN_PERIODS)
+    require.instance("scenario", scenario, Scenario)
+    seconds = require.number("time_limit", time_limit, at_least=0, at_most=maxima.PLAN_SECONDS)
+    require.whole("periods", scenario.trial.periods, 2, maxima.PLAN_PERIODS)
     search = Search(scenario, Candidates(scenario.trial.periods, scenario.limits), scenario.limits.budget)
 
     def report() -> None:

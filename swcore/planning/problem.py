@@ -5,13 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from swcore import caps, costs, limits
+from swcore.basics import maxima
 from swcore.errors import InputError
-from swcore.gls import Kernel
-from swcore.model import Floats, mean_variance, model_correlation
-from swcore.sample_size import fewest_clusters
-from swcore.scenario import Limits, Scenario
-from swcore.sequences import CONTROL, INTERVENTION, Ints, Sequences, most_listable, one_way, scope_of
+from swcore.model.gls import Kernel
+from swcore.model.parameters import Floats, mean_variance, model_correlation
+from swcore.model.sequences import CONTROL, INTERVENTION, Ints, Sequences, most_listable, one_way, scope_of
+from swcore.trials import costs, limits
+from swcore.trials.sample_size import fewest_clusters
+from swcore.trials.scenario import Limits, Scenario
 
 # Costs without a common step, and precisions, are told apart down to this proportion.
 RESOLUTION = 1e-6
@@ -114,8 +115,8 @@ class Problem:
 def most_clusters(scenario: Scenario) -> int:
     """The most clusters that the limits allow."""
     rules = scenario.limits
-    by_period = (rules.max_clusters_per_period or caps.CLUSTERS) * scenario.trial.periods
-    return min(rules.max_clusters or caps.CLUSTERS, by_period)
+    by_period = (rules.max_clusters_per_period or maxima.CLUSTERS) * scenario.trial.periods
+    return min(rules.max_clusters or maxima.CLUSTERS, by_period)
 
 
 def _common_step(amounts: Floats) -> float:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore import cone
-from swcore.model import Floats
+from swcore.model.parameters import Floats
+from swcore.model.sequences import CONTROL, INTERVENTION, Ints
+from swcore.optimum import cone
 from swcore.planning.problem import Problem, Ranges
-from swcore.sequences import CONTROL, INTERVENTION, Ints
 
 _MOST_ROUNDS = 60
 _GAP = 1e-6

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore import gls
-from swcore.model import Floats
+from swcore.model import gls
+from swcore.model.parameters import Floats
 from swcore.planning import cuts
 from swcore.planning.exchange import exchange
 from swcore.planning.goal import Goal
 from swcore.planning.problem import Candidates, Problem, Ranges
 from swcore.planning.relaxation import Relaxation, relax
-from swcore.scenario import Scenario
+from swcore.trials.scenario import Scenario
 
 _MOST_COLUMNS = 2500
 _MOST_CUTS = 400

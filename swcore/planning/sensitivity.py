@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from swcore import caps
+from swcore.basics import maxima
 from swcore.errors import InputError
 from swcore.planning.diagnosis import fewest_clusters
 from swcore.planning.problem import Candidates
 from swcore.planning.search import Search
-from swcore.scenario import revised
-from swcore.trial import Trial, power_in, trial_of
+from swcore.trials.scenario import revised
+from swcore.trials.trial import Trial, power_in, trial_of
 
 CLUSTER_LIMITS = 8
 _SECONDS_FOR_A_POINT = 0.25
@@ -39,7 +39,7 @@ def best_by_clusters(trial: Trial) -> Iterator[tuple[int, Trial]]:
     budget = scenario.limits.budget
     fewest = None if budget else fewest_clusters(scenario, _SECONDS_FOR_A_POINT).goal.design
     low = min(int(fewest.clusters), own) if fewest else max(own // 2, 3)
-    high = min(max(round(own * 1.25), own + 3), caps.CLUSTERS)
+    high = min(max(round(own * 1.25), own + 3), maxima.CLUSTERS)
     candidates = Candidates(scenario.trial.periods, scenario.limits)
     known = [trial]
     for limit in sorted({own, *np.linspace(low, high, CLUSTER_LIMITS - 1).round().astype(int).tolist()}):

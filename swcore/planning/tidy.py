@@ -5,13 +5,14 @@ from itertools import product
 
 import numpy as np
 
-from swcore import families, gls, limits
-from swcore.design import Design, mirror
-from swcore.model import Floats
+from swcore.model import families, gls
+from swcore.model.design import Design, mirror
+from swcore.model.parameters import Floats
+from swcore.model.sequences import Ints, Sequences
 from swcore.planning.goal import Goal
 from swcore.planning.problem import Problem
-from swcore.scenario import Scenario
-from swcore.sequences import Ints, Sequences
+from swcore.trials import limits
+from swcore.trials.scenario import Scenario
 
 _RATIOS = np.geomspace(1 / 4, 4, 17)
 _NUDGES = np.array(list(product((0, 1, 2), repeat=2)))

@@ -8,13 +8,13 @@ from itertools import accumulate
 import numpy as np
 from plotly import graph_objects as go
 
-from swcore import checks, formats
-from swcore.design import Design, is_whole
+from swcore.basics import formats, require
 from swcore.errors import InputError
-from swcore.influence import Influence
+from swcore.model.design import Design, is_whole
 from swcore.plots import style
 from swcore.plots.style import Spec
-from swcore.trial import Trial
+from swcore.trials.influence import Influence
+from swcore.trials.trial import Trial
 
 _MOST_RECTANGLES = 4000
 _CELLS: dict[str, tuple[str, Spec, str]] = {
@@ -36,11 +36,11 @@ def schematic(designs: Design | Mapping[str, Design], height: int = 340) -> go.F
     Equal data collection is equal shaded area. Designs in whole clusters are drawn at their true size; if any
     is in shares, all are scaled to the same number of cluster-periods.
     """
-    height = checks.whole("height", height, 100, 5000)
+    height = require.whole("height", height, 100, 5000)
     if isinstance(designs, Design):
         return _single(designs, height)
     if not isinstance(designs, Mapping) or not designs or not all(isinstance(d, Design) for d in designs.values()):
-        raise InputError(f"designs must be a Design, or a dict of them by name, not {checks.shown(designs)}.")
+        raise InputError(f"designs must be a Design, or a dict of them by name, not {formats.shown(designs)}.")
     return side_by_side(designs, height, true_size=all(map(is_whole, designs.values())))
 
 
@@ -64,7 +64,7 @@ def side_by_side(designs: Mapping[str, Design], height: int, true_size: bool = F
 
 def cell_contributions(trial: Trial) -> go.Figure:
     """A heat map of the precision lost if one cluster misses one period, for a plan or a checked design."""
-    influence = Influence(checks.instance("trial", trial, Trial))
+    influence = Influence(require.instance("trial", trial, Trial))
     losses = influence.cell_losses()
     rows, periods = losses.shape
     heatmap: Spec = {

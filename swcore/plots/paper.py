@@ -7,16 +7,15 @@ from itertools import pairwise
 import numpy as np
 from plotly import graph_objects as go
 
-from swcore import formats
-from swcore.design import Design
-from swcore.families import HOT_SPOTS, STAIRCASE
-from swcore.gls import scaled_variance
-from swcore.optimal import best_in_family, optimal_design
+from swcore.basics import formats
+from swcore.model.design import Design
+from swcore.model.families import HOT_SPOTS, STAIRCASE, form_name
+from swcore.model.gls import scaled_variance
+from swcore.optimum.optimal import best_in_family, optimal_design
+from swcore.optimum.simple import SIMPLE_DESIGNS, cut_offs
+from swcore.optimum.two_period import FLIP, two_period_optimum
 from swcore.plots import style
 from swcore.plots.designs import side_by_side
-from swcore.simple import SIMPLE_DESIGNS, cut_offs
-from swcore.statements import form_name
-from swcore.two_period import FLIP, two_period_optimum
 
 # Evenly spaced in √(1−ρ), which follows the steep fall near 1.
 _RHOS = np.minimum(1 - np.linspace(1, 0, 41) ** 2, 0.9999)

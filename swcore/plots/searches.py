@@ -2,18 +2,19 @@
 
 from plotly import graph_objects as go
 
-from swcore import checks, families, formats
-from swcore.greedy import GreedyResult
+from swcore.basics import formats, require
+from swcore.model import families
+from swcore.model.families import form_name
+from swcore.optimum.greedy import GreedyResult
+from swcore.optimum.robust import RobustDesign
 from swcore.plots import style
-from swcore.robust import RobustDesign
-from swcore.statements import form_name
 
 _MOST_POINTS = 300
 
 
 def greedy_progress(result: GreedyResult) -> go.Figure:
     """The scaled variance after each move of a greedy search."""
-    history = checks.instance("result", result, GreedyResult).history
+    history = require.instance("result", result, GreedyResult).history
     steps = sorted({*range(0, len(history), 1 + len(history) // _MOST_POINTS), len(history) - 1})
     is_staircase = families.family_of(result.start) == families.STAIRCASE
     is_wedge = not any("X" in sequence for sequence in result.start.allocation)
@@ -25,7 +26,7 @@ def greedy_progress(result: GreedyResult) -> go.Figure:
 
 def robust_efficiency(result: RobustDesign) -> go.Figure:
     """The efficiency of a robust design across its range of ρ, beside the two pure forms."""
-    table = checks.instance("result", result, RobustDesign).to_frame()
+    table = require.instance("result", result, RobustDesign).to_frame()
     names = {"robust": "Robust design"} | {
         form: f"{form_name(form, result.design.periods).capitalize()} for ρ = {formats.rho(rho)}"
         for form, rho in ((families.STAIRCASE, result.rho_low), (families.HOT_SPOTS, result.rho_high))

@@ -5,7 +5,7 @@ from typing import Any
 
 from plotly import graph_objects as go
 
-from swcore.families import HOT_SPOTS, STAIRCASE
+from swcore.model.families import HOT_SPOTS, STAIRCASE
 
 Spec = dict[str, Any]
 

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 from plotly import graph_objects as go
 
-from swcore import checks, formats
+from swcore.basics import formats, require
 from swcore.planning.sensitivity import power_by_correlation
 from swcore.plots import style
-from swcore.trial import Trial
+from swcore.trials.trial import Trial
 
 
 def power_sensitivity(trial: Trial) -> go.Figure:
     """The power of a plan or a checked design against the ICC, with a line for each of several CACs."""
-    table = power_by_correlation(checks.instance("trial", trial, Trial))
+    table = power_by_correlation(require.instance("trial", trial, Trial))
     assumed, target = trial.scenario.correlation, trial.scenario.test.power
     dashes = iter(("dot", "dash", "dashdot"))
     traces = []

@@ -1,1 +1,1 @@
-"""Reading and writing designs, lists and reports."""
+"""From the bytes of a table to a design or a list of clusters."""

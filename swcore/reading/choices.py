@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from swcore import checks
+from swcore.basics import formats, require
 from swcore.errors import AmbiguousTable, InputError
 
 
@@ -11,7 +11,7 @@ class Choices:
 
     def __init__(self, read_as: Mapping[str, str] | None) -> None:
         if not isinstance(read_as, Mapping | None):
-            raise InputError(f"read_as must be a dict like {{'2': 'no-data'}}, not {checks.shown(read_as)}.")
+            raise InputError(f"read_as must be a dict like {{'2': 'no-data'}}, not {formats.shown(read_as)}.")
         self._given = {str(key): reading for key, reading in (read_as or {}).items()}
         self.notes: list[str] = []
 
@@ -22,7 +22,7 @@ class Choices:
         """The reading chosen for `key`."""
         if key not in self._given:
             raise AmbiguousTable(question, key, readings)
-        reading = checks.choice(f"read_as[{key!r}]", self._given[key], readings)
+        reading = require.choice(f"read_as[{key!r}]", self._given[key], readings)
         self.note(f"As chosen, {key.replace('-', ' ', key[0].isalpha())} is read as {reading.replace('-', ' ')}.")
         return reading
 

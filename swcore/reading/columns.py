@@ -3,12 +3,12 @@
 import re
 from itertools import pairwise
 
-from swcore.design import is_one_way
 from swcore.errors import InputError
-from swcore.files import cells, headers
-from swcore.files.choices import Choices
-from swcore.files.headers import COUNTS, EMPTY, LABELS, PACKED, PERIOD, SHARES
-from swcore.files.layout import Table
+from swcore.model.design import is_one_way
+from swcore.reading import cells, headers
+from swcore.reading.choices import Choices
+from swcore.reading.headers import COUNTS, EMPTY, LABELS, PACKED, PERIOD, SHARES
+from swcore.reading.layout import Table
 
 
 def roles_of(table: Table, choices: Choices) -> list[str]:

@@ -4,14 +4,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from swcore import caps, checks, textfile
-from swcore.design import Design, from_rows, observed
+from swcore.basics import formats, maxima, textfile
 from swcore.errors import AmbiguousTable, InputError
-from swcore.files import cells, columns
-from swcore.files.choices import Choices
-from swcore.files.grid import TOO_WIDE, Row, rows_of_text
-from swcore.files.headers import COUNTS, EMPTY, LABELS, PACKED, PERIOD, SHARES, count_within
-from swcore.files.layout import Table, table_of
+from swcore.model.design import Design, from_rows, observed
+from swcore.reading import cells, columns
+from swcore.reading.choices import Choices
+from swcore.reading.grid import TOO_WIDE, Row, rows_of_text
+from swcore.reading.headers import COUNTS, EMPTY, LABELS, PACKED, PERIOD, SHARES, count_within
+from swcore.reading.layout import Table, table_of
 
 _CELL_READINGS = {"no-data": "X", "control": "0", "intervention": "1"}
 
@@ -45,14 +45,14 @@ def read_table(content: bytes, read_as: Mapping[str, str] | None = None) -> Read
 
 
 def _sheet(content: bytes, choices: Choices) -> list[Row]:
-    from swcore.files.workbook import sheets_of  # Deferred: openpyxl is slow to import.
+    from swcore.reading.workbook import sheets_of
 
     sheets = sheets_of(content)
     if len(sheets) < 2:
         return next(iter(sheets.values()), [])
     titles = [title for title, rows in sheets.items() if _may_be_a_design(rows)] or list(sheets)
     if len(titles) > 1 or "sheet" in choices:
-        question = f"The workbook has several sheets that could be the design: {checks.listed(map(repr, titles))}."
+        question = f"The workbook has several sheets that could be the design: {formats.listed(map(repr, titles))}."
         return sheets[choices.ask(question, "sheet", *sheets)]
     choices.note(f"The design is on sheet {titles[0]!r}.")
     return sheets[titles[0]]
@@ -107,11 +107,11 @@ def _sequences(table: Table, roles: list[str], choices: Choices) -> list[str]:
     periods = [index for index, role in enumerate(roles) if role == PERIOD]
     if not periods:
         raise InputError("No column holds a period's cells: 0 for control, 1 for intervention, X for no data.")
-    if len(periods) > caps.DESIGN_PERIODS:
+    if len(periods) > maxima.DESIGN_PERIODS:
         raise InputError(TOO_WIDE)
     periods = _in_time_order(periods, table.names, choices)
     if all(names := [table.names[index] for index in periods]):
-        choices.note(f"The periods run from {checks.shown(names[0])} to {checks.shown(names[-1])}.")
+        choices.note(f"The periods run from {formats.shown(names[0])} to {formats.shown(names[-1])}.")
     known = _meanings(table.body, periods, choices)
     return ["".join(known[row.cells[index]] for index in periods) for row in table.body]
 
@@ -123,9 +123,9 @@ def _meanings(body: list[Row], periods: list[int], choices: Choices) -> dict[str
 
     def ask(text: str) -> None:
         question = (
-            f"Row {places[text][0]}, column {places[text][1]} holds {checks.shown(text) if text else 'nothing'}, which "
-            "is not clearly 0, 1 or X here. It may mean no data, control or intervention; partial effects and second "
-            "treatments are not supported."
+            f"Row {places[text][0]}, column {places[text][1]} holds {formats.shown(text) if text else 'nothing'}, "
+            "which is not clearly 0, 1 or X here. It may mean no data, control or intervention; partial effects and "
+            "second treatments are not supported."
         )
         known[text] = _CELL_READINGS[choices.ask(question, text or "empty", *_CELL_READINGS)]
 
@@ -154,7 +154,7 @@ def _in_time_order(periods: list[int], names: list[str], choices: Choices) -> li
 
 def _amount(row: Row, index: int, role: str, choices: Choices) -> float:
     text = count_within(row.cells[index]) or row.cells[index]
-    where = f"Row {row.number}, column {index + 1} holds {checks.shown(text) if text else 'nothing'}"
+    where = f"Row {row.number}, column {index + 1} holds {formats.shown(text) if text else 'nothing'}"
     if role == COUNTS and re.fullmatch(r"[1-9]\d{0,2}[.,' ]\d{3}", text):
         question = f"{where}. The mark may separate thousands, or decimals."
         if text[-4] in "' " or choices.ask(question, text, "thousands", "decimals") == "thousands":

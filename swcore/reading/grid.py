@@ -7,15 +7,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from swcore import caps
+from swcore.basics import maxima
 from swcore.errors import InputError
-from swcore.files import cells
+from swcore.reading import cells
 
 # Room for titles, headers, totals, labels and counts around the largest design.
-_MOST_ROWS = caps.DESIGN_ROWS + 50
-_MOST_COLUMNS = caps.DESIGN_PERIODS + 20
-TOO_LONG = f"The table has more than the limit of {caps.DESIGN_ROWS:,} rows."
-TOO_WIDE = f"The table has more than the limit of {caps.DESIGN_PERIODS} periods."
+_MOST_ROWS = maxima.DESIGN_ROWS + 50
+_MOST_COLUMNS = maxima.DESIGN_PERIODS + 20
+TOO_LONG = f"The table has more than the limit of {maxima.DESIGN_ROWS:,} rows."
+TOO_WIDE = f"The table has more than the limit of {maxima.DESIGN_PERIODS} periods."
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 
-from swcore import caps
+from swcore.basics import maxima
 from swcore.errors import InputError
-from swcore.files import cells
-from swcore.files.choices import Choices
-from swcore.files.grid import TOO_LONG, Row
-from swcore.files.headers import names_a_cluster, names_a_period
+from swcore.reading import cells
+from swcore.reading.choices import Choices
+from swcore.reading.grid import TOO_LONG, Row
+from swcore.reading.headers import names_a_cluster, names_a_period
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|totaa?le?|sum|summe|gesamt|overall|all)( \w+)?:?", re.IGNORECASE)
 _KEY = re.compile(r"(key|legend|notes?|source)\s*(:.*)?", re.IGNORECASE)
@@ -33,7 +33,7 @@ def table_of(rows: list[Row], choices: Choices) -> Table:
     start = _first_data_row(rows, usual, choices)
     headers = [row for row in rows[:start] if _filled(row) > 1][-2:]
     body, totals, left_out = _sorted(rows[start:], headers, usual)
-    if len(body) > caps.DESIGN_ROWS:
+    if len(body) > maxima.DESIGN_ROWS:
         raise InputError(TOO_LONG)
     if left_out := [row for row in rows[:start] if row not in headers[-1:]] + left_out:
         choices.note(f"Left out as titles or notes: row {', '.join(str(row.number) for row in left_out[:10])}.")

@@ -10,10 +10,10 @@ import openpyxl
 from defusedxml import ElementTree
 from openpyxl.utils.cell import range_boundaries
 
-from swcore import caps
+from swcore.basics import maxima
 from swcore.errors import InputError
-from swcore.files import cells
-from swcore.files.grid import Row, rows_of
+from swcore.reading import cells
+from swcore.reading.grid import Row, rows_of
 
 _MOST_CELLS = 2_000_000  # Empty ones included: one stray cell can stretch a sheet to billions.
 
@@ -27,9 +27,9 @@ def unpacked_size(content: bytes) -> int:
 def sheets_of(content: bytes) -> dict[str, list[Row]]:
     """Each visible sheet that holds something."""
     try:
-        if unpacked_size(content) > caps.FILE_BYTES:
+        if unpacked_size(content) > maxima.FILE_BYTES:
             raise InputError(
-                f"The workbook unpacks to more than the limit of {caps.FILE_BYTES // 2**20} MB. "
+                f"The workbook unpacks to more than the limit of {maxima.FILE_BYTES // 2**20} MB. "
                 "Save the design's sheet as CSV."
             )
         with warnings.catch_warnings():

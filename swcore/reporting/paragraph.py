@@ -1,11 +1,12 @@
 """The sample-size paragraph for a protocol."""
 
-from swcore import checks, formats, limits
-from swcore.design import is_one_way
+from swcore.basics import formats, require
+from swcore.model.design import is_one_way
 from swcore.planning.planner import Plan
 from swcore.planning.sensitivity import power_by_correlation
-from swcore.statements import unused_periods
-from swcore.trial import Trial
+from swcore.reporting.statements import unused_periods
+from swcore.trials import limits
+from swcore.trials.trial import Trial
 from swcore.version import __version__
 
 
@@ -16,14 +17,14 @@ def protocol_paragraph(trial: Trial) -> str:
     design, the cluster size, the test, the target difference and its variation, the correlations, the method,
     the allowances made, and a sensitivity analysis.
     """
-    checks.instance("trial", trial, Trial)
+    require.instance("trial", trial, Trial)
     parts = (_design, _unused, _sampling, _power, _correlation, _method, _sensitivity, _choice)
     return " ".join(filter(None, (part(trial) for part in parts)))
 
 
 def _design(trial: Trial) -> str:
     design = trial.design
-    rows = checks.listed(
+    rows = formats.listed(
         f"{sequence} ({formats.count(count, 'cluster')})" for sequence, count in design.allocation.items()
     )
     returns = "" if all(map(is_one_way, design.allocation)) else " Some sequences return to control."
@@ -118,10 +119,10 @@ def _choice(trial: Trial) -> str:
     measure, prices = "the fewest cluster-periods", ""
     if trial.scenario.costs:
         items = (f"{item.lower()} at {formats.amount(price)}" for item, _, price, _ in trial.cost_table().to_numpy())
-        measure, prices = "the least cost", f" Its cost is {formats.amount(trial.cost)}, from {checks.listed(items)}."
+        measure, prices = "the least cost", f" Its cost is {formats.amount(trial.cost)}, from {formats.listed(items)}."
     aim = "the most power" if trial.power_bound is not None else f"{measure} for the target power"
     return (
         f"Among designs in which no cluster returns to control{'' if trial.complete else f', made of {trial.scope}'}"
-        f"{', with ' + checks.listed(rules) if rules else ''}, this one has {aim}"
+        f"{', with ' + formats.listed(rules) if rules else ''}, this one has {aim}"
         f"{', as a numerical bound confirms' if trial.proven else ' that our search found'}.{prices}"
     )

@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from swcore import checks, statements, tables, textfile
-from swcore.files.paragraph import protocol_paragraph
+from swcore.basics import require, textfile
 from swcore.planning.comparison import alternatives
 from swcore.planning.planner import Plan
 from swcore.planning.sensitivity import power_by_correlation
-from swcore.scenario import scenario_toml
-from swcore.trial import Trial
+from swcore.reporting import statements, tables
+from swcore.reporting.paragraph import protocol_paragraph
+from swcore.trials.scenario import scenario_toml
+from swcore.trials.trial import Trial
 from swcore.version import __version__
 
 _PAGE_WIDTH = 660  # Pixels that fit between the margins of A4 and Letter.
@@ -22,8 +23,8 @@ def report_html(trial: Trial) -> str:
 
     from swcore import plots
 
-    checks.instance("trial", trial, Trial)
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("swcore.files", "."), autoescape=True)
+    require.instance("trial", trial, Trial)
+    environment = jinja2.Environment(loader=jinja2.PackageLoader("swcore.reporting", "."), autoescape=True)
     others = alternatives(trial)
     return environment.get_template("report.html").render(
         title=trial.scenario.title or "Stepped wedge trial design",

@@ -5,24 +5,24 @@ import io
 
 import pandas as pd
 
-from swcore import caps, checks, textfile
-from swcore.design import Design
+from swcore.basics import maxima, require, textfile
 from swcore.errors import InputError
+from swcore.model.design import Design
 
 
 def write_design(design: Design, path: textfile.Source) -> None:
     """Save the allocation table, as a workbook if `path` ends in .xlsx and as CSV otherwise."""
-    checks.instance("design", design, Design)
+    require.instance("design", design, Design)
     is_workbook = textfile.checked_path(path).suffix.lower() == ".xlsx"
     textfile.write_bytes(path, allocation_xlsx(design) if is_workbook else csv_bytes(design.to_frame()))
 
 
 def allocation_xlsx(design: Design) -> bytes:
     """The allocation as a workbook, provided that `read_design` could read it back."""
-    from swcore.files.workbook import unpacked_size
+    from swcore.reading.workbook import unpacked_size
 
     content = xlsx_bytes(design.to_frame(), "Allocation")
-    if unpacked_size(content) > caps.FILE_BYTES:
+    if unpacked_size(content) > maxima.FILE_BYTES:
         raise InputError("This design is too large for a workbook that could be read back. Save it as CSV.")
     return content
 

@@ -2,28 +2,19 @@
 
 import math
 
-from swcore import checks, formats, influence, limits
-from swcore.assessment import Assessment
-from swcore.design import Design
-from swcore.families import HOT_SPOTS, STAIRCASE
-from swcore.optimal import Optimum
+from swcore.basics import formats
+from swcore.model.design import Design
+from swcore.model.sequences import EVERY_SEQUENCE
+from swcore.optimum.optimal import Optimum
 from swcore.planning.planner import Plan
-from swcore.scenario import Scenario
-from swcore.sequences import EVERY_SEQUENCE
-from swcore.trial import Trial
+from swcore.trials import influence, limits
+from swcore.trials.assessment import Assessment
+from swcore.trials.scenario import Scenario
+from swcore.trials.trial import Trial
 
 # docs/validation.md shows the type I error at each size.
 FEW_CLUSTERS = 30
 VERY_FEW_CLUSTERS = 10
-
-
-def form_name(form: str | None, periods: int) -> str:
-    """What planners call a conjectured family."""
-    if periods == 2:
-        return {STAIRCASE: "dog-leg", HOT_SPOTS: "complete design"}.get(form or "", "other design")
-    return {STAIRCASE: "staircase", HOT_SPOTS: "staircase with hot-spots"}.get(
-        form or "", "design of neither conjectured form"
-    )
 
 
 def size(design: Design) -> str:
@@ -97,7 +88,7 @@ def plan_guarantee(plan: Plan) -> str:
 def broken_limits(trial: Trial) -> str:
     """The limits that a trial breaks, in words."""
     words = limits.in_force(trial.scenario.limits)
-    return checks.listed(f"“{words[key]}”" for key in trial.broken_limits) if trial.broken_limits else ""
+    return formats.listed(f"“{words[key]}”" for key in trial.broken_limits) if trial.broken_limits else ""
 
 
 def breach(trial: Trial) -> str:
@@ -114,11 +105,11 @@ def assumptions(scenario: Scenario) -> str:
         "correlation that decays over time" if assumed.structure == "decay" else "no decay in correlation",
     ]
     if len(scenario.sizes) > 1:
-        parts.append(f"m of {checks.listed(map(str, scenario.sizes), 'or')}")
+        parts.append(f"m of {formats.listed(map(str, scenario.sizes), 'or')}")
     if scenario.costs is None:
         parts.append("a cost of 1 for each cluster-period, whatever its size")
     rules = limits.in_force(scenario.limits).values()
-    return f"Assumes {checks.listed(parts)}." + (f" Limits: {'; '.join(rules)}." if rules else "")
+    return f"Assumes {formats.listed(parts)}." + (f" Limits: {'; '.join(rules)}." if rules else "")
 
 
 def cautions(trial: Trial) -> list[str]:
@@ -153,7 +144,7 @@ def cautions(trial: Trial) -> list[str]:
 def unused_periods(design: Design) -> str:
     """A sentence on the periods in which no cluster is observed, if there are any."""
     unused = [str(at) for at, cells in enumerate(zip(*design.allocation, strict=True), start=1) if set(cells) == {"X"}]
-    return f"No data are collected in period{'s' * (len(unused) > 1)} {checks.listed(unused)}." if unused else ""
+    return f"No data are collected in period{'s' * (len(unused) > 1)} {formats.listed(unused)}." if unused else ""
 
 
 def efficiency(ratio: float, scope: str) -> str:

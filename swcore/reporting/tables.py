@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from swcore import formats, gls, statements
-from swcore.design import Design, is_whole, shares
-from swcore.trial import Trial
+from swcore.basics import formats
+from swcore.model import gls
+from swcore.model.design import Design, is_whole, shares
+from swcore.reporting import statements
+from swcore.trials.trial import Trial
 
 _MARK = " †"
 

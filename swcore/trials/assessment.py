@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 from scipy.optimize import brentq
 
-from swcore import caps, checks, gls, sample_size
-from swcore.design import Design, is_whole
+from swcore.basics import maxima, require
 from swcore.errors import InputError
-from swcore.model import Model, model_correlation
-from swcore.optimal import optimum_under
-from swcore.scenario import Scenario
-from swcore.trial import Trial, trial_of
+from swcore.model import gls
+from swcore.model.design import Design, is_whole
+from swcore.model.parameters import Model, model_correlation
+from swcore.optimum.optimal import optimum_under
+from swcore.trials import sample_size
+from swcore.trials.scenario import Scenario
+from swcore.trials.trial import Trial, trial_of
 
 
 @dataclass(frozen=True)
@@ -32,13 +34,13 @@ def check_design(design: Design, scenario: Scenario, m: int | None = None) -> As
 
     The design's own number of periods is used. Give `m` if the scenario lists several.
     """
-    checks.instance("design", design, Design)
-    model = checks.instance("scenario", scenario, Scenario).model(m)
+    require.instance("design", design, Design)
+    model = require.instance("scenario", scenario, Scenario).model(m)
     if not is_whole(design):
         raise InputError(
             "Power and cost need whole clusters, and this design is in shares. Use round_design or --clusters."
         )
-    trial = trial_of(scenario, checks.whole("m", model.m, 1, caps.PARTICIPANTS), design)
+    trial = trial_of(scenario, require.whole("m", model.m, 1, maxima.PARTICIPANTS), design)
     corr = model_correlation(model, design.periods)
     scaled, optimum = gls.scaled_variance_under(design, corr), optimum_under(corr)
     return Assessment(

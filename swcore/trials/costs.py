@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from swcore.model import Floats
-from swcore.scenario import Costs, Scenario
-from swcore.sequences import CONTROL, INTERVENTION, NO_DATA, Sequences
+from swcore.model.parameters import Floats
+from swcore.model.sequences import CONTROL, INTERVENTION, NO_DATA, Sequences
+from swcore.trials.scenario import Costs, Scenario
 
 KINDS = {
     "cluster": "Clusters",

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore import costs, gls, sample_size
-from swcore.design import from_rows, is_one_way
 from swcore.errors import InputError
-from swcore.model import Floats, model_correlation
-from swcore.sequences import Sequences
-from swcore.trial import Trial, trial_of
+from swcore.model import gls
+from swcore.model.design import from_rows, is_one_way
+from swcore.model.parameters import Floats, model_correlation
+from swcore.model.sequences import Sequences
+from swcore.trials import costs, sample_size
+from swcore.trials.trial import Trial, trial_of
 
 _CONDITIONS = {"0": "control", "1": "intervention"}
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from swcore.model import Floats
-from swcore.scenario import Limits
-from swcore.sequences import CONTROL, INTERVENTION, Sequences
+from swcore.model.parameters import Floats
+from swcore.model.sequences import CONTROL, INTERVENTION, Sequences
+from swcore.trials.scenario import Limits
 
 # Costs are sums of decimals, so a total may miss the budget by rounding error alone.
 COST_NOISE = 1e-12

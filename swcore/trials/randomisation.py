@@ -7,9 +7,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from swcore import caps, checks
-from swcore.design import Design, is_whole
+from swcore.basics import formats, maxima, require
 from swcore.errors import InputError
+from swcore.model.design import Design, is_whole
 
 
 def randomise(design: Design, names: Iterable[str], seed: int) -> pd.DataFrame:
@@ -22,8 +22,8 @@ def randomise(design: Design, names: Iterable[str], seed: int) -> pd.DataFrame:
     >>> sorted(table["sequence"])
     [1, 2, 2]
     """
-    checks.instance("design", design, Design)
-    seed = checks.whole("seed", seed, 0, caps.SEED)
+    require.instance("design", design, Design)
+    seed = require.whole("seed", seed, 0, maxima.SEED)
     if not is_whole(design):
         raise InputError("Randomising needs whole clusters, and this design is in shares. Round it first.")
     clusters = _checked_names(names)
@@ -38,17 +38,17 @@ def randomise(design: Design, names: Iterable[str], seed: int) -> pd.DataFrame:
 
 def _checked_names(names: Iterable[str]) -> list[str]:
     if isinstance(names, str) or not isinstance(names, Iterable):
-        raise InputError(f"names must be a list of cluster names, not {checks.shown(names)}.")
+        raise InputError(f"names must be a list of cluster names, not {formats.shown(names)}.")
     clusters = []
     for name in names:
         tidy = unicodedata.normalize("NFC", " ".join(name.split())) if isinstance(name, str) else ""
         is_plain = all(unicodedata.category(char) not in ("Cc", "Cs", "Cn") for char in tidy)
-        if not 0 < len(tidy) <= caps.TITLE_CHARACTERS or not is_plain:
+        if not 0 < len(tidy) <= maxima.TITLE_CHARACTERS or not is_plain:
             raise InputError(
-                f"A cluster's name must be plain text of 1 to {caps.TITLE_CHARACTERS} characters, "
-                f"not {checks.shown(name)}."
+                f"A cluster's name must be plain text of 1 to {maxima.TITLE_CHARACTERS} characters, "
+                f"not {formats.shown(name)}."
             )
         clusters.append(tidy)
     if repeated := [name for name, times in Counter(clusters).items() if times > 1]:
-        raise InputError(f"Each cluster needs its own name, but {checks.shown(repeated[0])} is given twice.")
+        raise InputError(f"Each cluster needs its own name, but {formats.shown(repeated[0])} is given twice.")
     return clusters

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import special
 from scipy.optimize import brentq
 
-from swcore import caps, checks
-from swcore.design import Design, is_whole
+from swcore.basics import maxima, require
 from swcore.errors import InputError
-from swcore.gls import variance
-from swcore.model import Model
+from swcore.model.design import Design, is_whole
+from swcore.model.gls import variance
+from swcore.model.parameters import Model
 
 DISTRIBUTIONS = ("normal", "t")
 
@@ -58,7 +58,7 @@ def clusters_needed(
     per_cluster = abs(checked_effect("effect", effect)) / math.sqrt(variance(design, model) * design.clusters)
     alpha = checked_alpha("alpha", alpha)
     miss = 1 - checked_power(power, alpha)
-    checks.choice("distribution", distribution, DISTRIBUTIONS)
+    require.choice("distribution", distribution, DISTRIBUTIONS)
     block = 1
     if is_whole(design):
         block = int(design.clusters) // math.gcd(*map(int, design.allocation.values()))
@@ -70,9 +70,9 @@ def clusters_needed(
             and miss_rate(per_cluster * math.sqrt(clusters), alpha, freedom(clusters, distribution)) <= miss
         )
 
-    blocks = first_true(suffices, caps.CLUSTERS // block)
+    blocks = first_true(suffices, maxima.CLUSTERS // block)
     if blocks is None:
-        raise InputError(f"An effect of {effect:g} needs more than {caps.CLUSTERS:,} clusters in this design.")
+        raise InputError(f"An effect of {effect:g} needs more than {maxima.CLUSTERS:,} clusters in this design.")
     return blocks * block
 
 
@@ -126,7 +126,7 @@ def fewest_clusters(distribution: str) -> int:
 
 def checked_effect(name: str, effect: object) -> float:
     """Return the effect if there is one."""
-    value = checks.number(name, effect, at_least=-1e12, at_most=1e12)
+    value = require.number(name, effect, at_least=-1e12, at_most=1e12)
     if abs(value) < 1e-12:
         raise InputError(f"{name} must differ from 0, not be {value:g}: there is no effect to detect.")
     return value
@@ -134,20 +134,20 @@ def checked_effect(name: str, effect: object) -> float:
 
 def checked_alpha(name: str, alpha: object) -> float:
     """Return the significance level if it is usable."""
-    value = checks.number(name, alpha, above=0, below=1)
-    return checks.number(name, value, at_least=1e-10)
+    value = require.number(name, alpha, above=0, below=1)
+    return require.number(name, value, at_least=1e-10)
 
 
 def checked_power(power: object, alpha: float) -> float:
     """Return the target power if a trial could have it."""
-    value = checks.number("power", power, above=0, below=1)
+    value = require.number("power", power, above=0, below=1)
     if value <= alpha:
         raise InputError(f"power must be above alpha ({alpha:g}), not {value:g}.")
     return value
 
 
 def _freedom_of(design: Design, distribution: str) -> float | None:
-    fewest = fewest_clusters(checks.choice("distribution", distribution, DISTRIBUTIONS))
+    fewest = fewest_clusters(require.choice("distribution", distribution, DISTRIBUTIONS))
     if design.clusters < fewest:
         advice = "" if is_whole(design) else " It seems to be in shares: round it to whole clusters first."
         raise InputError(

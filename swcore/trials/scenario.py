@@ -13,9 +13,10 @@ import pydantic
 import tomli_w
 from pydantic_core import ErrorDetails
 
-from swcore import caps, checks, sample_size, textfile
+from swcore.basics import formats, maxima, require, textfile
 from swcore.errors import InputError
-from swcore.model import STRUCTURES, Model
+from swcore.model.parameters import STRUCTURES, Model
+from swcore.trials import sample_size
 
 VERSION = 1
 OUTCOME_KEYS = {
@@ -32,32 +33,32 @@ def _rule(check: Callable[..., Any], **bounds: Any) -> pydantic.BeforeValidator:
 
 def _flag(name: str, value: object) -> bool:
     if not isinstance(value, bool):
-        raise InputError(f"{name} must be true or false, not {checks.shown(value)}.")
+        raise InputError(f"{name} must be true or false, not {formats.shown(value)}.")
     return value
 
 
 def _sizes(name: str, value: object) -> int | tuple[int, ...]:
-    size = partial(checks.whole, name, at_least=1, at_most=caps.PARTICIPANTS)
+    size = partial(require.whole, name, at_least=1, at_most=maxima.PARTICIPANTS)
     if not isinstance(value, list | tuple):
         return size(value)
-    if not 1 <= len(value) <= caps.PLAN_SIZES:
-        raise InputError(f"{name} must list 1 to {caps.PLAN_SIZES} sizes, not {len(value):,}.")
+    if not 1 <= len(value) <= maxima.PLAN_SIZES:
+        raise InputError(f"{name} must list 1 to {maxima.PLAN_SIZES} sizes, not {len(value):,}.")
     return tuple(map(size, value))
 
 
 def _title(name: str, value: object) -> str:
-    if not isinstance(value, str) or len(value) > caps.TITLE_CHARACTERS:
+    if not isinstance(value, str) or len(value) > maxima.TITLE_CHARACTERS:
         raise InputError(
-            f"{name} must be text of at most {caps.TITLE_CHARACTERS} characters, not {checks.shown(value)}."
+            f"{name} must be text of at most {maxima.TITLE_CHARACTERS} characters, not {formats.shown(value)}."
         )
     return value.encode(errors="replace").decode()
 
 
-Money = Annotated[float, _rule(checks.number, at_least=0, at_most=caps.MONEY)]
-Positive = Annotated[float, _rule(checks.number, above=0, at_most=1e12)]
-Proportion = Annotated[float, _rule(checks.number, at_least=0, at_most=1)]
-Risk = Annotated[float, _rule(checks.number, above=0, below=1)]
-Count = Annotated[int, _rule(checks.whole, at_least=1, at_most=caps.CLUSTERS)]
+Money = Annotated[float, _rule(require.number, at_least=0, at_most=maxima.MONEY)]
+Positive = Annotated[float, _rule(require.number, above=0, at_most=1e12)]
+Proportion = Annotated[float, _rule(require.number, at_least=0, at_most=1)]
+Risk = Annotated[float, _rule(require.number, above=0, below=1)]
+Count = Annotated[int, _rule(require.whole, at_least=1, at_most=maxima.CLUSTERS)]
 Flag = Annotated[bool, _rule(_flag)]
 
 
@@ -77,23 +78,23 @@ class _Table(pydantic.BaseModel):
 class TrialTable(_Table):
     """[trial]"""
 
-    periods: Annotated[int, _rule(checks.whole, at_least=2, at_most=caps.DESIGN_PERIODS)]
+    periods: Annotated[int, _rule(require.whole, at_least=2, at_most=maxima.DESIGN_PERIODS)]
     m: Annotated[int | tuple[int, ...], _rule(_sizes)]
 
 
 class Correlation(_Table):
     """[correlation]"""
 
-    icc: Annotated[float, _rule(checks.number, at_least=0, below=1)]
+    icc: Annotated[float, _rule(require.number, at_least=0, below=1)]
     cac: Proportion = 1.0
     iac: Proportion = 0.0
-    structure: Annotated[str, _rule(checks.choice, options=STRUCTURES)] = "exchangeable"
+    structure: Annotated[str, _rule(require.choice, options=STRUCTURES)] = "exchangeable"
 
 
 class Outcome(_Table):
     """[outcome]"""
 
-    type: Annotated[str, _rule(checks.choice, options=list(OUTCOME_KEYS))] = "continuous"
+    type: Annotated[str, _rule(require.choice, options=list(OUTCOME_KEYS))] = "continuous"
     difference: Annotated[float, _rule(sample_size.checked_effect)] | None = None
     sd: Positive = 1.0
     p0: Risk | None = None
@@ -105,7 +106,7 @@ class Outcome(_Table):
     @pydantic.model_validator(mode="after")
     def _fits_its_type(self) -> Self:
         keys = OUTCOME_KEYS[self.type]
-        takes = f"a {self.type} outcome takes {checks.listed(keys)}"
+        takes = f"a {self.type} outcome takes {formats.listed(keys)}"
         if foreign := sorted(self.model_fields_set - {"type", *keys}):
             raise InputError(f"{foreign[0]} does not apply: {takes}.")
         if missing := [key for key in keys if getattr(self, key) is None]:
@@ -134,7 +135,7 @@ class Testing(_Table):
 
     alpha: Annotated[float, _rule(sample_size.checked_alpha)] = 0.05
     power: Risk = 0.8
-    distribution: Annotated[str, _rule(checks.choice, options=sample_size.DISTRIBUTIONS)] = "normal"
+    distribution: Annotated[str, _rule(require.choice, options=sample_size.DISTRIBUTIONS)] = "normal"
 
     @pydantic.model_validator(mode="after")
     def _power_exceeds_alpha(self) -> Self:
@@ -162,14 +163,14 @@ class Costs(_Table):
 class Limits(_Table):
     """[limits]"""
 
-    budget: Annotated[float, _rule(checks.number, above=0, at_most=caps.MONEY)] | None = None
+    budget: Annotated[float, _rule(require.number, above=0, at_most=maxima.MONEY)] | None = None
     max_clusters: Count | None = None
     max_clusters_per_period: Count | None = None
     max_periods_per_cluster: Count | None = None
     start_in_control: Flag = False
     end_in_intervention: Flag = False
     before_and_after: Flag = False
-    transition: Annotated[int, _rule(checks.whole, at_least=0, at_most=caps.DESIGN_PERIODS)] = 0
+    transition: Annotated[int, _rule(require.whole, at_least=0, at_most=maxima.DESIGN_PERIODS)] = 0
     no_gaps: Flag = False
 
 
@@ -193,7 +194,7 @@ class Scenario(_Table):
     0.8
     """
 
-    version: Annotated[int, _rule(checks.whole, at_least=1, at_most=VERSION)] = VERSION
+    version: Annotated[int, _rule(require.whole, at_least=1, at_most=VERSION)] = VERSION
     title: Annotated[str, _rule(_title)] = ""
     trial: TrialTable
     correlation: Correlation
@@ -206,7 +207,7 @@ class Scenario(_Table):
         version = data.get("version")
         if isinstance(version, int) and version > VERSION:
             raise InputError(
-                f"This scenario has version {checks.shown(version)}, and this release of swcore reads "
+                f"This scenario has version {formats.shown(version)}, and this release of swcore reads "
                 f"version {VERSION}. Upgrade swcore to open it."
             )
         try:
@@ -222,7 +223,7 @@ class Scenario(_Table):
     def from_dict(cls, data: Mapping[str, Any]) -> Scenario:
         """A scenario from nested dicts laid out like the file."""
         if not isinstance(data, Mapping):
-            raise InputError(f"A scenario must be a dict of tables, not {checks.shown(data)}.")
+            raise InputError(f"A scenario must be a dict of tables, not {formats.shown(data)}.")
         return cls(**{str(key): value for key, value in data.items()})
 
     @classmethod
@@ -293,10 +294,10 @@ def _message(details: ErrorDetails) -> str:
     if details["type"] in ("extra_forbidden", "invalid_key"):
         homes = [name for name, kind in TABLES.items() if key in kind.model_fields]
         known = (TABLES[table] if table else Scenario).model_fields
-        hint = f" It belongs in [{homes[0]}]." if homes else checks.suggestion(key, known)
-        return f"{where}{checks.shown(key)} is not a known key.{hint or f' The keys are {checks.listed(known)}.'}"
+        hint = f" It belongs in [{homes[0]}]." if homes else formats.suggestion(key, known)
+        return f"{where}{formats.shown(key)} is not a known key.{hint or f' The keys are {formats.listed(known)}.'}"
     if details["type"] == "missing":
         return f"{where}{key} is required." if rest else f"The table [{key}] is required."
     if details["type"] == "value_error":
         return f"{where}{details['ctx']['error']}"
-    return f"{where}must be a table of keys, not {checks.shown(details['input'])}."
+    return f"{where}must be a table of keys, not {formats.shown(details['input'])}."

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from swcore import costs, limits, sample_size
-from swcore.design import Design
-from swcore.scenario import Scenario
-from swcore.sequences import Sequences
+from swcore.model.design import Design
+from swcore.model.sequences import Sequences
+from swcore.trials import costs, limits, sample_size
+from swcore.trials.scenario import Scenario
 
 
 @dataclass(frozen=True)

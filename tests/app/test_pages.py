@@ -4,7 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from swapp import paths
-from swapp.fields import FIELDS, in_page_words
+from swapp.inputs.fields import FIELDS, in_page_words
 from tests import reference
 
 # For each input: a page that uses it, the other inputs that bring it into use, and a value out of its range.

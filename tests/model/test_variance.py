@@ -6,7 +6,7 @@ import pytest
 
 import swcore
 from swcore import Design, InputError, Model
-from swcore.sequences import one_way
+from swcore.model.sequences import one_way
 from tests import reference
 
 DOG_LEG = Design({"1X": 21, "01": 21, "X0": 21})

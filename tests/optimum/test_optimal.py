@@ -5,11 +5,12 @@ import pytest
 
 import swcore
 from benchmarks.baselines import one_cone_programme
-from swcore import cone, statements
-from swcore.design import mirror
-from swcore.model import correlation
-from swcore.optimal import optimum_under
-from swcore.pricing import Exchangeable
+from swcore.model.design import mirror
+from swcore.model.parameters import correlation
+from swcore.optimum import cone
+from swcore.optimum.best_sequences import Exchangeable
+from swcore.optimum.optimal import optimum_under
+from swcore.reporting import statements
 from tests import reference
 
 EXPECTED = reference.load("optima.json")

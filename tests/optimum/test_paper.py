@@ -7,8 +7,8 @@ import pytest
 
 import swcore
 from swcore import Design, InputError
-from swcore.simple import SIMPLE_DESIGNS, best_simple, cut_offs
-from swcore.two_period import extra_variance, wrong_form_cost
+from swcore.optimum.simple import SIMPLE_DESIGNS, best_simple, cut_offs
+from swcore.optimum.two_period import extra_variance, wrong_form_cost
 
 FLIP = math.sqrt(3) / 2
 

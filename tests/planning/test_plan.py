@@ -3,11 +3,12 @@ import random
 import pytest
 
 import swcore
-from swcore import Design, Infeasible, InputError, Scenario, statements
+from swcore import Design, Infeasible, InputError, Scenario
 from swcore.planning import search
 from swcore.planning.planner import watched_plan
 from swcore.planning.sensitivity import best_by_clusters, power_by_correlation
-from swcore.scenario import revised
+from swcore.reporting import statements
+from swcore.trials.scenario import revised
 from tests import reference
 
 PLANS = reference.load("plans.json")

@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 from swapp.cli import main
-from swcore import caps
+from swcore.basics import maxima
 from tests import reference
 from validation import agreement, thresholds
 
@@ -40,10 +40,10 @@ def test_the_table_of_thresholds_is_current():
 
 
 def test_the_limits_page_has_every_limit():
-    sizes = [value for name, value in vars(caps).items() if name.isupper() and isinstance(value, int)]
+    sizes = [value for name, value in vars(maxima).items() if name.isupper() and isinstance(value, int)]
     stated = re.findall(r"\d[\d,]*\d|\d", text(DOCS / "limits.md"))
-    assert {f"{size:,}" for size in sizes} - set(stated) == {f"{caps.FILE_BYTES:,}", f"{caps.LISTED_SEQUENCES:,}"}
-    assert f"{caps.FILE_BYTES // 2**20} MB" in text(DOCS / "limits.md")
+    assert {f"{size:,}" for size in sizes} - set(stated) == {f"{maxima.FILE_BYTES:,}", f"{maxima.LISTED_SEQUENCES:,}"}
+    assert f"{maxima.FILE_BYTES // 2**20} MB" in text(DOCS / "limits.md")
 
 
 @pytest.mark.parametrize("path", [reference.ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda p: p.name)

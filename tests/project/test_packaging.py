@@ -14,7 +14,7 @@ def test_the_wheel_runs_from_any_folder(page, tmp_path):
     (wheel,) = WheelBuilder(str(reference.ROOT)).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
-        assert {"swcore/files/report.html", "swapp/_site/.streamlit/config.toml"} <= set(archive.namelist())
+        assert {"swcore/reporting/report.html", "swapp/_site/.streamlit/config.toml"} <= set(archive.namelist())
     command = [APP[0], APP[1], f"from swapp.paths import ROOT; assert ROOT.name == '_site'; {APP[2]}", *APP[3:]]
     with serving(command, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")}) as (url, _):
         page.goto(f"{url}/plan")

@@ -5,11 +5,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import swcore
-from swapp import links, scenario_fields
-from swapp.fields import FIELDS
+from swapp.inputs import links, scenario_fields
+from swapp.inputs.fields import FIELDS
 from swcore import Design, Infeasible, Scenario
 from tests import reference
-from tests.test_plan import assert_honest
+from tests.planning.test_plan import assert_honest
 
 rhos = st.floats(0, 0.999)
 decays = st.sampled_from([0.0, 0.5, 1.0])  # Where the decay lies between ρ and 1.

@@ -6,8 +6,8 @@ from urllib.parse import parse_qs
 import pytest
 
 import swcore
-from swapp import links, scenario_fields
-from swapp.fields import FIELDS
+from swapp.inputs import links, scenario_fields
+from swapp.inputs.fields import FIELDS
 from swcore import Design, Scenario, plots
 from tests import reference
 

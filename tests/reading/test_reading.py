@@ -6,7 +6,7 @@ import pytest
 
 import swcore
 from swcore import AmbiguousTable, InputError
-from swcore.files.reading import read_table
+from swcore.reading.designs import read_table
 from tests import reference
 
 FILES = reference.DATA / "design-files"

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from swcore import AmbiguousTable
-from swcore.files.reading import read_table
+from swcore.reading.designs import read_table
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun"]
 

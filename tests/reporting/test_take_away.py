@@ -8,9 +8,9 @@ import pytest
 
 import swcore
 from swcore import Design, InputError, Scenario, plots
-from swcore.files.report import report_html
-from swcore.files.writing import csv_bytes, xlsx_bytes
-from swcore.scenario import revised
+from swcore.reporting.report import report_html
+from swcore.reporting.spreadsheets import csv_bytes, xlsx_bytes
+from swcore.trials.scenario import revised
 from tests import reference
 
 SCHOOLS = Scenario.from_dict(reference.SCHOOLS)

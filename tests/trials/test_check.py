@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 import swcore
-from swcore import Design, Scenario, statements
-from swcore.influence import Influence, power_if_slow
-from swcore.scenario import revised
+from swcore import Design, Scenario
+from swcore.reporting import statements
+from swcore.trials.influence import Influence, power_if_slow
+from swcore.trials.scenario import revised
 from tests import reference
 
 SCHOOLS = Scenario.from_dict(reference.SCHOOLS)

@@ -1,0 +1,1 @@
+"""The app's inputs: their fields, widgets and links, and each tab's state."""

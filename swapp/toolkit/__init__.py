@@ -1,0 +1,1 @@
+"""What every page is built with: layout pieces, downloads, caches and background work."""

@@ -1,0 +1,1 @@
+"""What every layer uses: argument checks, size limits, number formats and text files."""

@@ -1,0 +1,1 @@
+"""The paper's question: the best design in shares of clusters, with its certificate."""

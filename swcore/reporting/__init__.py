@@ -1,0 +1,1 @@
+"""Results for people: sentences, tables, the protocol text, reports and spreadsheets."""

@@ -1,0 +1,1 @@
+"""Tests that span the layers: the promises of each release, properties, bad input, docs and packaging."""

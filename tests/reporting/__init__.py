@@ -1,0 +1,1 @@
+"""Tests of swcore/reporting and swcore/plots."""
