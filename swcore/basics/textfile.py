@@ -19,6 +19,25 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_QUOTED_OR_COMMENT = re.compile(r"""("{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:\\.|[^"\\\r\n])*"?|'[^'\r\n]*')|#[^\r\n]*""")
+
+# No file says which code page it is in, and a title is too short for a detector. But another code page, read as
+# Windows-1252, leaves signs among letters, and accents where no Western language puts them.
+_LETTER = "[A-Za-zÀ-ÖØ-öø-ÿŠšŽžŒœŸ]"
+_GARBLED = re.compile(
+    "|".join(
+        (
+            "\ufffd|[ÂÃÄÅ][^\\x00-\\x7fÀ-ÿ’”»]",  # Bytes with no meaning, and stray UTF-8.
+            "[À-ÖØ-öø-ÿ]{3}|(?<![A-Za-z])(?!(?i:çà|ça|éé))[À-ÖØ-öø-ÿ]{2}(?![A-Za-z])",  # Other alphabets.
+            f"[a-zß-öø-ÿ][À-ÖØ-ÞŠŽŒ]|Ÿ|{_LETTER}[‚ƒˆ‰˜¤¦¨¬¸¯¡¢£¥]",  # Macintosh and DOS.
+            f"[³¹¼¾¥¯ƒ]{_LETTER}|£(?!bn|[bm]illion){_LETTER}{{2}}|[ºª]{_LETTER}{{2}}",
+            f"{_LETTER}{{3}}[³¹¿±¶¼]|{_LETTER}[¿±¶§½]{_LETTER}",
+            # Czech, Hungarian, Polish, Romanian and South Slavic letters.
+            "(?i:ã(?![eimos])[a-zà-ÿ]|iæ\\b|è[aeiouáí]|[aei]è\\b|aè|[zj]ê|ê[bdgkz]|iê(?!n)|[ìù][a-zà-ÿ]|\\bð)",
+            "(?i:ñ(?![aeiouáéíóú])|[aeu]ò|õ(?!e)|[aeiouáíý]ø|ø\\w*[áíì]|\\b[pt]ø[ei]\\w\\w|œ(?![uidsn])|(?<![ocdflmrsuh])û)",
+        )
+    )
+)
 
 
 def checked_path(path: object) -> Path:
@@ -58,19 +77,20 @@ def checked_size(content: bytes) -> bytes:
     return content
 
 
-def decode(content: bytes, guess: bool) -> str:
+def decode(content: bytes, guess: bool, comments: bool = True) -> str:
     """Text from bytes in any common encoding, with every line ending in a line feed.
 
     Unicode and Western European text are recognised. Other code pages can only be guessed, which may garble
-    letters but never digits: `guess` says whether that is acceptable.
+    letters but never digits: `guess` says whether that is acceptable. If the file has `comments`, which follow a #
+    and are thrown away, their spelling does not matter.
     """
-    text = _decoded(checked_size(content), guess)
+    text = _decoded(checked_size(content), guess, comments)
     if text is None or "\0" in text:
         raise InputError("The file is not text in a known encoding. Save it again as UTF-8.")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decoded(content: bytes, guess: bool) -> str | None:
+def _decoded(content: bytes, guess: bool, comments: bool) -> str | None:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if marked is None and b"\0" in content:
         marked = "utf-16-be" if content[0::2].count(0) > content[1::2].count(0) else "utf-16-le"
@@ -79,10 +99,23 @@ def _decoded(content: bytes, guess: bool) -> str | None:
     except UnicodeDecodeError:
         if marked:
             return None
+    western = content.decode("cp1252", errors="replace")
+    if not guess:
+        _require_western(_QUOTED_OR_COMMENT.sub(lambda match: match[1] or "", western) if comments else western)
+        return western
     # Western accents come one or two at a time, and do not look like UTF-8. This is too little for a detector.
     if not re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", content):
-        return content.decode("cp1252", errors="replace")
-    if not guess:
-        return None
+        return western
     match = from_bytes(content).best()
     return str(match) if match and not match.encoding.startswith("utf") else content.decode(errors="replace")
+
+
+def _require_western(text: str) -> None:
+    """Refuse text that was decoded as Windows-1252, unless Western European languages could have spelt it."""
+    is_icelandic = re.search("[áéíóúæ]", text, re.IGNORECASE) and not re.search("[çüèøì]", text, re.IGNORECASE)
+    for word in dict.fromkeys(text.split()):
+        if not word.isascii() and (_GARBLED.search(word) or (re.search("(?i)[ðýþ]", word) and not is_icelandic)):
+            raise InputError(
+                f"The file is in neither Unicode nor Windows-1252: part of it reads as {formats.shown(word)}. "
+                "Save it again as UTF-8."
+            )
