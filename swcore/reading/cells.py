@@ -5,45 +5,78 @@ import re
 import unicodedata
 from functools import lru_cache
 
+OWN = "?"  # The meaning of a table's own code, until it is settled.
+
 _CONTROL = {"c", "control", "ctrl", "ctl", "con", "usual care", "standard care", "untreated", "false"}
 _INTERVENTION = {"i", "intervention", "int", "treatment", "treated", "trt", "true"}
 _NO_DATA = {
     *("", "x", "×", ".", "·", "-", "--", "–", "—", "−", "‐", "na", "n/a", "n.a.", "#n/a", "<na>", "nan"),
     *("null", "none", "missing", "no data", "t", "transition", "trans", "washout"),
 }
+_STARTED = {"w"} | {
+    form.format(state, lack)
+    for form in ("{} {}", "{}, {}", "{} ({})", "{}: {}", "{} - {}")
+    for state in ("started", "intervention")
+    for lack in ("no data", "without data", "unobserved", "not observed", "not measured")
+}
 _MEANINGS = {
-    word: cell for cell, words in zip("01X", (_CONTROL, _INTERVENTION, _NO_DATA), strict=True) for word in words
+    word: cell
+    for cell, words in zip("01XW", (_CONTROL, _INTERVENTION, _NO_DATA, _STARTED), strict=True)
+    for word in words
 }
 _NUMBER = re.compile(r"[+-]?(\d{1,20}([.,]\d{0,30})?|[.,]\d{1,30})(e[+-]?\d{1,2})?", re.ASCII | re.IGNORECASE)
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜᵈᵉᶠᵍʰ"
+_FOOTNOTE = re.compile(rf"(?<=[^\s*†‡§¶‖{_RAISED}]) ?([*†‡§¶‖{_RAISED}][*†‡§¶‖,{_RAISED}]{{0,5}}|\[[a-z\d]\]|\^\w\^?)$")
+
+
+class Code(str):
+    """Text that one table uses as a cell, though it is none of the usual ways to write one."""
+
+    __slots__ = ()
 
 
 @lru_cache(maxsize=4096)
 def cleaned(text: str) -> str:
     """Text without invisible characters, odd spaces, or the wrappers that keep Excel from reading a number."""
-    visible = "".join(char for char in unicodedata.normalize("NFKC", text) if unicodedata.category(char) != "Cf")
-    plain = " ".join(visible.split())
+    # Raised footnote marks are kept as they are, or 5¹ would become 51.
+    parts = re.split(f"([{_RAISED}])", text)
+    normal = "".join(part if at % 2 else unicodedata.normalize("NFKC", part) for at, part in enumerate(parts))
+    plain = " ".join("".join(char for char in normal if unicodedata.category(char) != "Cf").split())
     return re.sub(r"""^="(.*)"$|^["“](.*)["”]$|^'(.*?)'?$""", lambda match: match[match.lastindex or 0], plain)
+
+
+def footnote(text: str) -> str:
+    """The footnote mark at the end of a cell, or nothing."""
+    return match[1] if (match := _FOOTNOTE.search(text)) else ""
+
+
+@lru_cache(maxsize=4096)
+def unmarked(text: str) -> str:
+    """A cell without its footnote mark."""
+    return _FOOTNOTE.sub("", text)
 
 
 @lru_cache(maxsize=4096)
 def number(text: str) -> float | None:
     """The number in a cell, with a decimal point or comma, or None."""
-    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+    return float(plain.replace(",", ".")) if _NUMBER.fullmatch(plain := unmarked(text)) else None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096, typed=True)
 def meaning(text: str) -> str | None:
-    """ "0", "1" or "X", or None if the text is none of the usual ways to write those."""
+    """ "0", "1", "X" or "W" for the usual ways to write those, OWN for a Code, and otherwise None."""
+    if isinstance(text, Code):
+        return OWN
     value = number(text)
     if value in (0, 1):
         # "01" and "00" are packed sequences or IDs, and not the numbers 1 and 0.
         return None if re.match(r"0\d", text) else str(int(value or 0))
-    return _MEANINGS.get(text.lower())
+    return _MEANINGS.get(unmarked(text).lower())
 
 
 def is_condition(text: str) -> bool:
-    """Whether a cell says control or intervention."""
-    return meaning(text) in ("0", "1")
+    """Whether a cell says control or intervention, or may do so in the table's own code."""
+    return meaning(text) in ("0", "1", OWN)
 
 
 def is_word(text: str) -> bool:
@@ -51,13 +84,25 @@ def is_word(text: str) -> bool:
     return meaning(text) is None and number(text) is None
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096, typed=True)
 def is_misspelt(text: str) -> bool:
     """Whether a cell is nearly, but not quite, a word for a condition."""
     words = ("control", "intervention", "transition")
     return is_word(text) and text.isalpha() and bool(difflib.get_close_matches(text.lower()[:30], words, 1, 0.85))
 
 
+def is_annotated(text: str) -> bool:
+    """Whether a cell is a condition with something added, as in "control (n=20)" or "1a"."""
+    match = re.fullmatch(r"(.+?) ?\(.*\)|([01]) ?[^\d\s]{1,2}|(\w{4,}|usual care) [a-z]", unmarked(text), re.IGNORECASE)
+    return is_word(text) and match is not None and is_condition(match[match.lastindex or 0])
+
+
+def could_be_packed(text: str) -> bool:
+    """Whether a cell is spelt like a whole sequence, such as 01X or 0W1."""
+    return re.fullmatch(r"[01Xx]{2,}|[01XxWw]*[01][01XxWw]+|[XxWw]+[01]", unmarked(text)) is not None
+
+
+@lru_cache(maxsize=4096)
 def is_packed(text: str) -> bool:
-    """Whether a cell holds a whole sequence, such as 01X."""
-    return re.fullmatch(r"[01Xx]{2,}", text) is not None
+    """Whether a cell holds a whole sequence. W1 and W10 are more often weeks or wards."""
+    return could_be_packed(text) and not re.fullmatch(r"[Ww]\d+", text)

@@ -4,10 +4,10 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
-from swcore.basics import maxima
+from swcore.basics import maxima, textfile
 from swcore.errors import InputError
 from swcore.reading import cells
 
@@ -24,6 +24,19 @@ class Row:
 
     number: int
     cells: list[str]
+    merged: dict[int, str] = field(default_factory=dict)  # For an empty cell, the text that is merged over it.
+    is_hidden: bool = False
+
+    def text(self, index: int) -> str:
+        """What is seen in a column, which may lie beyond the row's end."""
+        return (self.cells[index] if index < len(self.cells) else "") or self.merged.get(index, "")
+
+
+def is_workbook(content: bytes) -> bool:
+    """Whether a file is an xlsx workbook, refusing one that is too large or too old."""
+    if textfile.checked_size(content).startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("This is an old (.xls) or password-protected workbook. Save it as xlsx or CSV.")
+    return content.startswith(b"PK\x03\x04")
 
 
 def rows_of(lines: Iterable[list[str]]) -> list[Row]:

@@ -4,15 +4,15 @@ import re
 
 PERIOD, PACKED, COUNTS, SHARES, LABELS, EMPTY = "period", "packed", "counts", "shares", "labels", "empty"
 
-_UNITS = "cluster|site|school|ward|hospital|practice|clinic|centre|center|unit|village|home"
+UNITS = "cluster|site|school|ward|hospital|practice|clinic|centre|center|unit|village|home"
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 # Tried in order on the whole header, in lower case and with spaces for punctuation.
 _ROLES = (
     (SHARES, r".*\b(shares?|proportions?|fractions?|weights?|percent(age)?)\b.*"),
     (LABELS, r".*\b(size|participants?|patients?|individuals?|children|notes?|comments?|remarks?|ids?)\b.*|m"),
-    (COUNTS, rf".*({_UNITS})s\b.*|(n|no|num|number) ?(of)? ?({_UNITS})|({_UNITS}) ?count"),
+    (COUNTS, rf".*({UNITS})s\b.*|(n|no|num|number) ?(of)? ?({UNITS})|({UNITS}) ?count"),
     (COUNTS, r"n|k|counts?|freq(uency)?|reps?|replicates|anzahl|nombre|aantal|antal"),
-    (LABELS, rf"({_UNITS}|sequence|seq|group|arm|step|wave|row|name|label|index|stratum)( ?(name|no|number|id))?"),
+    (LABELS, rf"({UNITS}|sequence|seq|group|arm|step|wave|row|name|label|index|stratum)( ?(name|no|number|id))?"),
     (LABELS, r"unnamed 0"),
 )
 
@@ -41,15 +41,15 @@ def names_a_period(label: str) -> bool:
 
 def names_a_cluster(name: str) -> bool:
     """Whether a header is plainly one cluster or sequence, such as Ward 3."""
-    return re.fullmatch(rf"({_UNITS}|sequence|seq) (\d+|[a-z])", words_of(name)) is not None
+    return re.fullmatch(rf"({UNITS}|sequence|seq) (\d+|[a-z])", words_of(name)) is not None
 
 
 def is_unit(name: str, plural: bool) -> bool:
     """Whether a header is just a kind of cluster, such as Hospital or Schools."""
-    return re.fullmatch(rf"({_UNITS}){'s' if plural else '( name| id)?'}", words_of(name)) is not None
+    return re.fullmatch(rf"({UNITS}){'s' if plural else '( name| id)?'}", words_of(name)) is not None
 
 
 def count_within(label: str) -> str | None:
     """The number in a label such as "5 wards" or "Sequence 1 (n=5)"."""
-    match = re.search(rf"\bn ?= ?(\d+)(?![.,]\d)|(?<![\d.,])(\d+) ({_UNITS})s?\b", label, re.IGNORECASE | re.ASCII)
+    match = re.search(rf"\bn ?= ?(\d+)(?![.,]\d)|(?<![\d.,])(\d+) ({UNITS})s?\b", label, re.IGNORECASE | re.ASCII)
     return match and (match[1] or match[2])

@@ -3,7 +3,7 @@
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import openpyxl
@@ -24,13 +24,13 @@ def unpacked_size(content: bytes) -> int:
         return sum(part.file_size for part in archive.infolist())
 
 
-def sheets_of(content: bytes) -> dict[str, list[Row]]:
-    """Each visible sheet that holds something."""
+def sheets_of(content: bytes, read: Callable[[Iterable[list[str]]], list[Row]] = rows_of) -> dict[str, list[Row]]:
+    """Each visible sheet that holds something, with its lines made into rows by `read`."""
     try:
         if unpacked_size(content) > maxima.FILE_BYTES:
             raise InputError(
                 f"The workbook unpacks to more than the limit of {maxima.FILE_BYTES // 2**20} MB. "
-                "Save the design's sheet as CSV."
+                "Save the sheet as CSV."
             )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions, which do not matter here.
@@ -39,7 +39,7 @@ def sheets_of(content: bytes) -> dict[str, list[Row]]:
                 for data_only in (True, False)
             )
             sheets = {
-                sheet.title: _with_merges(rows_of(_lines(sheet, twin)), sheet)
+                sheet.title: _as_laid_out(read(_lines(sheet, twin)), sheet)
                 for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True)
                 if sheet.sheet_state == "visible"
             }
@@ -66,20 +66,35 @@ def _lines(sheet: Any, twin: Any) -> Iterator[list[str]]:
         yield texts
 
 
-def _with_merges(rows: list[Row], sheet: Any) -> list[Row]:
-    """Pad the rows to one width, and repeat a condition across the cells that it is merged over."""
+def _as_laid_out(rows: list[Row], sheet: Any) -> list[Row]:
+    """Pad the rows to one width, and record which are hidden and which cells are merged."""
     width = max((len(row.cells) for row in rows), default=0)
-    by_number = {row.number: row.cells + [""] * (width - len(row.cells)) for row in rows}
-    budget = _MOST_CELLS
-    with sheet._get_source() as source:  # Read-only sheets have no public list of merged cells.
-        merges = ElementTree.parse(source).findall(".//{*}mergeCell")
-    for merge in merges:
+    budget = _MOST_CELLS - width * len(rows)
+    if budget < 0:
+        raise InputError(f"Sheet {sheet.title!r} spreads over too many rows and columns. Save it as CSV.")
+    with sheet._get_source() as source:  # Read-only sheets have no public list of merged cells or hidden rows.
+        tree = ElementTree.parse(source)
+    hidden = {row.get("r") for row in tree.findall(".//{*}row") if row.get("hidden") in ("1", "true")}
+    by_number = {
+        row.number: Row(row.number, row.cells + [""] * (width - len(row.cells)), is_hidden=str(row.number) in hidden)
+        for row in rows
+    }
+    for merge in tree.findall(".//{*}mergeCell"):
         left, top, right, bottom = (int(edge or 1) for edge in range_boundaries(merge.get("ref")))
-        if top in by_number and left <= width and cells.is_condition(text := by_number[top][left - 1]):
-            right = min(right, width)
-            budget -= abs(bottom - top) * width
+        if top in by_number and left <= width and (text := by_number[top].cells[left - 1]):
+            budget -= (abs(min(bottom, rows[-1].number) - top) + 1) * width
             if budget < 0:
                 raise InputError(f"Sheet {sheet.title!r} has too many merged cells. Save it as CSV.")
-            for number in by_number.keys() & range(top, bottom + 1):
-                by_number[number][left - 1 : right] = [text] * (right - left + 1)
-    return [Row(number, texts) for number, texts in by_number.items()]
+            for number in range(top, min(bottom, rows[-1].number) + 1):
+                if number in by_number:
+                    _spread(text, by_number[number], range(left - 1, min(right, width)))
+    return list(by_number.values())
+
+
+def _spread(text: str, row: Row, columns: range) -> None:
+    """A condition fills the cells that it is merged over. Other text may be a title, so it waits to be called for."""
+    for index in columns:
+        if cells.is_condition(text):
+            row.cells[index] = text
+        elif not row.cells[index]:
+            row.merged[index] = text

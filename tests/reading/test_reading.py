@@ -1,13 +1,13 @@
 import io
 import zipfile
 
-import openpyxl
 import pytest
 
 import swcore
 from swcore import AmbiguousTable, InputError
 from swcore.reading.designs import read_table
 from tests import reference
+from tests.reading.tables import workbook
 
 FILES = reference.DATA / "design-files"
 EXPECTED = reference.load("design-files/expected.json")
@@ -18,20 +18,6 @@ COUNTED = {"01X": 5, "X01": 7}
 def read(content, **read_as):
     read_as = {key.replace("_", "-").removeprefix("value-"): reading for key, reading in read_as.items()}
     return read_table(content.encode() if isinstance(content, str) else content, read_as).design.allocation
-
-
-def workbook(*sheets, merge=None):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for number, rows in enumerate(sheets, start=1):
-        sheet = book.create_sheet(f"Sheet {number}")
-        for row in rows:
-            sheet.append(row)
-    if merge:
-        sheet.merge_cells(merge)
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize("name", [name for name, entry in EXPECTED.items() if "design" in entry])

@@ -1,0 +1,107 @@
+import pytest
+
+import swcore
+from swcore import InputError
+from swcore.reading.clusters import read_clusters
+from tests.reading.tables import workbook
+
+NAMES = ["Ash", "Oak", "Elm"]
+STRATA = {"Ash": "rural", "Oak": "urban", "Elm": "rural"}
+SIZES = {"Ash": 30, "Oak": 1200, "Elm": 45}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "North\n\n  East  \r\nWest\n",
+        "St Mary's, Leeds\nSt James's, Leeds\nThe Royal, York",
+        "St Mary's,Leeds\nSt James's,Leeds\nThe Royal,York",
+        "St Mary's, Leeds\nYork\nHull; east",
+        "Ward, 1\nWard, 2\nWard, 3",
+        "High Street, 12\nMill Lane, 140",
+        "Hospital, Leeds\nClinic, York",
+        "School\nClinic\nHospital",
+        '"Quoted" ward\n\'t Zand\n=A1\n# 4\nTotal',
+        '"Unclosed, ward\nOther, ward',
+        "1\n2\n03\n4.0",
+        "Ash\t\nOak\t\n\tElm",
+        "Ward\u00a0①\nCafe\u0301\nﬁeld²",
+    ],
+)
+def test_a_pasted_list_gives_a_name_for_each_line(text):
+    lines = [line for line in text.splitlines() if line.strip()]
+    design, found = swcore.Design({"01": 1, "00": len(lines) - 1}), read_clusters(text)
+    assert swcore.randomise(design, found.names, 7).equals(swcore.randomise(design, lines, 7))
+    assert (found.strata, found.sizes) == (None, None)
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+@pytest.mark.parametrize(
+    ("text", "strata", "sizes"),
+    [
+        ("cluster,stratum,size\nAsh,rural,30\nOak,urban,1200\nElm,rural,45", STRATA, SIZES),
+        ("Ash\trural\t30\nOak\turban\t1,200\nElm\trural\t45", STRATA, SIZES),
+        ("Ash, rural, 30\nOak, urban, 1200\nElm, rural, 45", STRATA, SIZES),
+        ("Ash\t30\trural\nOak\t1 200\turban\nElm\t45,0\trural", STRATA, SIZES),
+        ("Ash\trural\nOak\turban\nElm\trural", STRATA, None),
+        ("Ash,30\nOak,1200\nElm,45", None, SIZES),
+        ("Our wards;;\n\nWard;N;Strata\nAsh;30;rural\nOak;1200;urban\nElm;45;rural\nTotal;1275;", STRATA, SIZES),
+        ("ID,Site name,Region,Patients,Beds\n1,Ash,rural,30,9\n2,Oak,urban,1200,8\n3,Elm,rural,45,7", STRATA, SIZES),
+        ("Hospital,Ward,Notes\nrural,Ash,\nurban,Oak,\nrural,Elm,late", STRATA, None),
+        ("School,Size\nAsh,rural\nOak,urban\nElm,rural", STRATA, None),
+        ("Name,Stratum\nAsh,1\nOak,2\nElm,1", {"Ash": "1", "Oak": "2", "Elm": "1"}, None),
+        ("Name,Region,Type\nAsh,N,a\nOak,N,b\nElm,S,a", None, None),
+        ("Name,Stratum 1,Stratum 2\nAsh,N,a\nOak,N,b\nElm,S,a", {"Ash": "N / a", "Oak": "N / b", "Elm": "S / a"}, None),
+        ("Cluster name\nAsh\nOak\nElm", None, None),
+        ("cluster,sequence,period_1,period_2,seed\nAsh,1,0,1,7\nOak,2,X,0,7\nElm,2,X,0,7", None, None),
+    ],
+)
+def test_columns_with_and_without_a_header(text, strata, sizes, as_file):
+    found = read_clusters(text.encode("utf-16") if as_file else text)
+    assert (found.names, found.strata, found.sizes) == (NAMES, strata, sizes)
+    assert found.notes
+
+
+def test_what_was_not_taken_for_a_column_is_pointed_out():
+    assert "whole line" in read_clusters("Ash, rural\nOak, urban\nElm, rural").notes[0]
+    assert "column 2 ('Region'), column 3 ('Type')" in read_clusters("Name,Region,Type\nA,N,a\nB,N,b\nC,S,a").notes[-1]
+
+
+def test_the_number_of_clusters_settles_whether_a_first_line_is_a_header():
+    assert "Delete that line" in read_clusters("Hospital\nAsh\nOak\nElm").notes[0]
+    assert read_clusters("Hospital\nAsh\nOak\nElm", expected=3).names == NAMES
+    assert read_clusters(b"Hospital\nAsh\nOak\nElm").names == NAMES
+    assert read_clusters("Name\nAsh\nOak\nElm", expected=4).names == ["Name", *NAMES]
+
+
+def test_a_file_of_one_column_may_quote_its_names():
+    assert read_clusters(b'"St Mary\'s, Leeds"\r\nYork\r\n').names == ["St Mary's, Leeds", "York"]
+
+
+def test_a_workbook_with_a_merged_stratum_and_a_sheet_of_notes():
+    rows = [["Ward", "Stratum", "Size"], ["Ash", "rural", 30], ["Elm", None, 45], ["Oak²", "urban", 12.5]]
+    found = read_clusters(workbook(rows, [["Read me"]], merge="B2:B3", on_sheet=0))
+    assert found.strata == {"Ash": "rural", "Elm": "rural", "Oak²": "urban"}
+    assert found.sizes == {"Ash": 30, "Elm": 45, "Oak²": 12.5}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Ash\nOak\nAsh", "'Ash' is given twice, in rows 1 and 3"),
+        ("Ash\t1\nOak\t2\nElm\t1", "strata or sizes"),
+        ("1\tAsh\n2\tOak", "names or strata"),
+        ("Ash\tN\ta\nOak\tN\ta", "columns is which"),
+        ("cluster,stratum\nAsh,rural\nOak,", "Row 3 has no stratum"),
+        ("cluster,size\nAsh,30\nOak,many", "Row 3, column 2 holds 'many'"),
+        ("cluster,size\nAsh,30\nOak,0", "from 1 to"),
+        ("cluster,size\nAsh,30\nOak,1.200", "plain digits"),
+        ("cluster,stratum\nSt Mary's, Leeds,urban", "double quotes"),
+        ("cluster,stratum\n", "no clusters"),
+        ("Łódź\nKraków".encode("cp1250"), "UTF-8"),
+        (None, "must be text"),
+    ],
+)
+def test_refusals_name_the_cause(content, message):
+    with pytest.raises(InputError, match=message):
+        read_clusters(content)
