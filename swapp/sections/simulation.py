@@ -1,0 +1,92 @@
+"""The Simulate tab: run the planned analysis on simulated trials, and keep the result for the paragraph."""
+
+import time
+from dataclasses import replace
+
+import streamlit as st
+
+from swapp.toolkit import display
+from swcore.plots.simulated import simulated_estimates
+from swcore.reporting import simulated
+from swcore.simulation import Simulation
+from swcore.simulation.running import Run
+from swcore.trials.trial import Trial
+
+_REMEMBERED = 4
+_BETWEEN_UPDATES = 0.1
+
+
+def show(trial: Trial) -> None:
+    """The inputs, the progress of a run, and the result for this trial if there is one."""
+    st.markdown(
+        "The formula takes the correlations as known, but a real analysis has to estimate them. This draws trials "
+        "from your assumptions and analyses each with a linear mixed model."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        trials = _whole("Trials", 2000, 1000, "2,000 give the power to within about 2 points; 10,000 to within 1.")
+        seed = _whole("Seed", 0, 1, "Any whole number. The same seed always gives the same result.")
+        is_asked = st.button("Run simulation", type="primary")
+    if is_asked:
+        st.session_state.simulation_run = Run(trial, trials, seed)
+    # Any change to the page interrupts the script. The run is taken up again unless the trial has changed.
+    run: Run | None = st.session_state.get("simulation_run")
+    if run is not None and _is_same(run.trial, trial):
+        _follow(run)
+    st.session_state.pop("simulation_run", None)
+    if result := result_for(trial):
+        _result(result)
+
+
+def result_for(trial: Trial) -> Simulation | None:
+    """The last simulation of this trial in this browser tab, if there has been one."""
+    kept = (replace(result, trial=trial) for result in _results() if _is_same(result.trial, trial))
+    return next(kept, None)
+
+
+def _whole(label: str, default: int, step: int, help_text: str) -> int:
+    key = f"simulation-{label.lower()}"
+    return st.number_input(label, value=default, step=step, key=key, help=help_text, width=160, persist_state="session")
+
+
+def _follow(run: Run) -> None:
+    slot, shown = st.empty(), time.monotonic()
+    with slot.container(horizontal=True, vertical_alignment="bottom"):
+        bar = st.progress(run.done / run.trials, _progress(run))
+        is_stopped = st.button("Stop here", key="simulation-stop")
+    while run.done < run.trials and not is_stopped:
+        run.advance()
+        if time.monotonic() - shown > _BETWEEN_UPDATES:
+            bar.progress(run.done / run.trials, _progress(run))
+            shown = time.monotonic()
+    slot.empty()
+    del st.session_state.simulation_run
+    if run.done < run.trials:
+        st.info(f"Stopped after {run.done:,} of {run.trials:,} trials.")
+    if run.done > 1:
+        st.session_state.simulations = [run.result(), *_results()][:_REMEMBERED]
+
+
+def _progress(run: Run) -> str:
+    return f"Simulated {run.done:,} of {run.trials:,} trials"
+
+
+def _result(result: Simulation) -> None:
+    st.markdown(f"**{simulated.verdict(result)}**")
+    left, right = st.columns(2, gap="medium")
+    with left:
+        display.table(simulated.table(result))
+        for note in simulated.notes(result):
+            st.caption(note)
+    with right:
+        display.chart(simulated_estimates(result), "simulated-estimates", "Histogram of the simulated estimates")
+
+
+def _results() -> list[Simulation]:
+    """The latest first."""
+    return list(st.session_state.get("simulations", []))
+
+
+def _is_same(one: Trial, other: Trial) -> bool:
+    """Whether two trials differ only in their title or in what a search has proved of them."""
+    first, second = ((each.design, each.m, each.scenario.model_copy(update={"title": ""})) for each in (one, other))
+    return first == second

@@ -1,0 +1,78 @@
+"""What cannot be simulated, and how much can. docs/simulation.md gives these to users."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from swcore.basics import formats
+from swcore.errors import InputError
+from swcore.simulation.drawing import margin
+from swcore.simulation.layout import Band
+from swcore.trials.trial import Trial
+
+FEWEST_TRIALS = 2
+MOST_TRIALS = 1_000_000
+FEWEST_CLUSTERS = 3
+# A unit of work is about a nanosecond on one core.
+MOST_MINUTES = 10
+_MOST_WORK = MOST_MINUTES * 60e9
+# The most floats that one trial's fit may hold: 200 MB.
+_MOST_FLOATS = 25e6
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What one trial takes."""
+
+    drawn: float
+    """Floats held while it is drawn."""
+    fitted: float
+    """Floats held while it is fitted."""
+    work: float
+
+
+def refuse_unsupported(trial: Trial) -> None:
+    """Raise an error that names any setting which cannot be simulated."""
+    scenario = trial.scenario
+    assumed, kind = scenario.correlation, scenario.outcome.type
+    is_discrete = kind != "continuous"
+    refusals = {
+        f"A {kind} outcome cannot be simulated in a cohort (iac = {assumed.iac:g}), only with new participants in "
+        "each period.": is_discrete and assumed.iac > 0,
+        "iac = 1 cannot be simulated: participants would never change, which leaves a mixed model no residual "
+        "variance.": assumed.iac == 1,
+        f"A design of {formats.count(trial.design.clusters, 'cluster')} cannot be simulated: the t test needs at "
+        f"least {FEWEST_CLUSTERS}.": trial.design.clusters < FEWEST_CLUSTERS,
+    }
+    if reasons := [reason for reason, applies in refusals.items() if applies]:
+        raise InputError(" ".join(reasons))
+
+
+def effort(trial: Trial, bands: Sequence[Band], components: int, is_balanced: bool) -> Effort:
+    """An estimate from the sizes of the arrays, and so the same on every machine."""
+    scenario, columns = trial.scenario, bands[0].columns.shape[-1]
+    is_discrete, is_cohort = scenario.outcome.type != "continuous", scenario.correlation.iac > 0
+    cells, entries, fitted, products = trial.design.cluster_periods, 0.0, 4.0 * components * columns**2, 0.0
+    for band in bands:
+        sequences, periods = band.periods.shape
+        groups = (sequences if is_balanced else len(band.sequence)) + is_cohort * sequences
+        entries += sequences * periods**2
+        fitted += groups * periods * (periods * (4 * components + 6) + 6 * columns)
+        products += groups * periods**3
+    draws = min(max(margin(scenario, share).reach for share in (0, 1)), trial.m) if is_discrete else 0
+    work = 25 * fitted + 12 * (products + columns**3) + 70 * cells * (1 + draws)
+    return Effort(12 * cells + 4 * entries, fitted, work * (1 + is_discrete))
+
+
+def refuse_too_large(needed: Effort, trials: int) -> None:
+    """Raise an error if the trials would take too much memory or time."""
+    most = int(_MOST_WORK / needed.work)
+    if needed.fitted + needed.drawn > _MOST_FLOATS or most < FEWEST_TRIALS:
+        raise InputError(
+            "This design is too large to simulate: one trial would take too much memory or time. "
+            "It needs fewer clusters, sequences or periods."
+        )
+    if trials > most:
+        raise InputError(
+            f"trials must be at most {most:,} for this design and scenario, not {trials:,}: a simulation is limited "
+            f"to about {MOST_MINUTES} minutes' work."
+        )

@@ -1,0 +1,66 @@
+"""What a simulation found."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from swcore.model import gls
+from swcore.simulation.components import Floats
+from swcore.trials.trial import Trial
+
+TESTS = ("normal", "t", "satterthwaite")
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The power and type I error of each test, over `trials` simulated trials. A failed fit does not reject."""
+
+    trial: Trial = field(repr=False)
+    trials: int
+    seed: int
+    power: dict[str, float]
+    type_i_error: dict[str, float]
+    bias: float
+    """The mean of the estimates, less the true effect."""
+    variance: float
+    """The variance of the estimates."""
+    failed: int
+    """Trials in which a fit gave no estimate, with the effect or without it."""
+    unconverged: int
+    """Other trials in which a fit did not converge. Its best values are used."""
+    estimates: Floats = field(repr=False, compare=False)
+    """The estimate from each trial that gave one."""
+    _components: tuple[str, ...] = field(repr=False)
+    _left_out: tuple[str, ...] = field(repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each test: its power and type I error, their Monte Carlo standard errors, and `trial.power`."""
+        columns: dict[str, object] = {"test": TESTS}
+        for name, rates in (("power", self.power), ("type_i_error", self.type_i_error)):
+            columns[name] = [rates[test] for test in TESTS]
+            columns[f"{name}_mc_error"] = [monte_carlo_error(rates[test], self.trials) for test in TESTS]
+        return pd.DataFrame(columns | {"formula_power": self.trial.power})
+
+
+def monte_carlo_error(rate: float, trials: int) -> float:
+    """The standard error of a simulated rate."""
+    return math.sqrt(rate * (1 - rate) / trials)
+
+
+def fitted_components(result: Simulation) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The components that the analysis estimated, and those that it could not tell from them."""
+    return result._components, result._left_out
+
+
+def formula_variance(result: Simulation) -> float:
+    """The variance of the estimate, were the components known."""
+    trial = result.trial
+    return gls.variance(trial.design, trial.scenario.model(trial.m))
+
+
+def moment_errors(result: Simulation) -> tuple[float, float]:
+    """The Monte Carlo standard errors of the bias and the variance."""
+    squares = (result.estimates - result.estimates.mean()) ** 2
+    return math.sqrt(result.variance / len(squares)), float(np.std(squares, ddof=1)) / math.sqrt(len(squares))
