@@ -4,9 +4,9 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from swcore import Design, Scenario
-from swcore.model import gls
+from swcore.model import gls, variances
 from swcore.model.design import in_shares
-from swcore.model.parameters import correlation
+from swcore.model.rho import correlation
 from swcore.model.sequences import one_way
 from swcore.optimum import cone
 from swcore.optimum.greedy import starting_design
@@ -17,7 +17,10 @@ from swcore.planning.problem import Candidates, Problem
 def every_swap(periods: int, rho: float, start: str | Design, fineness: int) -> list[float]:
     """The greedy search's history when every swap is scored, in one NumPy batch for each move."""
     sequences = one_way(periods, periods)
-    each = gls.Kernel(sequences, correlation(periods, rho)).informations() / sequences.sizes[:, None, None]
+    each = (
+        gls.Kernel.of(sequences, gls.paper_moments(correlation(periods, rho))).informations()
+        / sequences.sizes[:, None, None]
+    )
     allocation = starting_design(periods, start).allocation
     amounts = np.array([allocation.get(name, 0.0) for name in sequences.names()]) * sequences.sizes
     amounts = np.round(amounts * periods * fineness / amounts.sum(), 9)
@@ -40,9 +43,9 @@ def every_swap(periods: int, rho: float, start: str | Design, fineness: int) -> 
 def one_cone_programme(periods: int, rho: float) -> float:
     """The least scaled variance, from a single programme over every one-way sequence."""
     sequences, corr = one_way(periods, periods), correlation(periods, rho)
-    shares = cone.best_shares(gls.Kernel(sequences, corr))[0]
+    shares = cone.best_shares(gls.Kernel.of(sequences, gls.paper_moments(corr)))[0]
     rows = np.flatnonzero(shares > 1e-9)
-    return gls.scaled_variance_under(in_shares(dict(zip(sequences.names(rows), shares[rows], strict=True))), corr)
+    return variances.scaled_variance_under(in_shares(dict(zip(sequences.names(rows), shares[rows], strict=True))), corr)
 
 
 def cutting_planes(scenario: Scenario) -> float:

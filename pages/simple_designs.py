@@ -8,7 +8,7 @@ from swapp.inputs import widgets
 from swapp.sections import rho_inputs, schools
 from swapp.toolkit import display, downloads
 from swcore.basics import formats
-from swcore.model.parameters import checked_rho
+from swcore.model.rho import checked_rho
 from swcore.optimum.simple import SIMPLE_DESIGNS, best_simple, cut_offs
 from swcore.optimum.two_period import extra_variance
 from swcore.plots import paper

@@ -5,8 +5,8 @@ The names in `__all__`, here and in `swcore.plots`, are the public interface. Al
 
 from swcore.errors import AmbiguousTable, Infeasible, InputError
 from swcore.model.design import Design
-from swcore.model.gls import coefficients, scaled_variance, variance
 from swcore.model.parameters import Model, rho_from_components, rho_from_iccs
+from swcore.model.variances import coefficients, scaled_variance, variance
 from swcore.optimum.greedy import greedy_search
 from swcore.optimum.optimal import efficiency, optimal_design
 from swcore.optimum.robust import robust_design

@@ -8,7 +8,7 @@ import swcore
 from swcore import Design, InputError
 from swcore.basics import formats
 from swcore.model import families
-from swcore.model.parameters import correlation
+from swcore.model.rho import correlation
 from swcore.optimum.optimal import optimum_under
 from swcore.optimum.rounding import apportion
 from swcore.reporting import statements, tables

@@ -9,7 +9,7 @@ from swapp.inputs.links import number_in
 from swcore import InputError, Scenario
 from swcore.basics import formats
 from swcore.trials.costs import KINDS
-from swcore.trials.scenario import OUTCOME_KEYS
+from swcore.trials.scenario_tables import OUTCOME_KEYS
 
 _PLAIN_TABLES = {
     "correlation": ("icc", "cac", "iac", "structure"),

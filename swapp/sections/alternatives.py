@@ -8,7 +8,7 @@ from swapp.inputs import state
 from swapp.toolkit import display, downloads
 from swcore import plots
 from swcore.basics import formats
-from swcore.planning import sensitivity
+from swcore.planning import trade_offs
 from swcore.planning.comparison import THIS, TIDY, alternatives
 from swcore.plots.trials import by_cluster_limit
 from swcore.reporting import statements, tables
@@ -91,9 +91,9 @@ def _by_clusters(trial: Trial) -> None:
     def search() -> dict[int, Trial]:
         best: dict[int, Trial] = {}
         slot.progress(0.0, "Trying other limits on clusters")
-        for limit, found in sensitivity.best_by_clusters(trial):
+        for limit, found in trade_offs.best_by_clusters(trial):
             best[limit] = found
-            slot.progress(len(best) / sensitivity.CLUSTER_LIMITS, "Trying other limits on clusters")
+            slot.progress(len(best) / trade_offs.CLUSTER_LIMITS, "Trying other limits on clusters")
         return best
 
     best = state.remembered(("clusters", trial), search)

@@ -7,7 +7,7 @@ from swapp.toolkit import display
 from swcore import AmbiguousTable, Design, InputError, Scenario
 from swcore.basics import formats, maxima, require
 from swcore.model import families
-from swcore.model.parameters import model_correlation
+from swcore.model.covariance import model_correlation
 from swcore.reading.designs import read_table
 
 

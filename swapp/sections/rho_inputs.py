@@ -7,7 +7,7 @@ import streamlit as st
 import swcore
 from swapp.inputs import state, widgets
 from swapp.inputs.fields import FIELDS
-from swcore.model.parameters import checked_rho
+from swcore.model.rho import checked_rho
 
 _SLIDER_TOP = 0.99
 _SOURCES: dict[str, tuple[Callable[..., float], tuple[str, ...]]] = {

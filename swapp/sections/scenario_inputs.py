@@ -8,7 +8,8 @@ from swapp.inputs.fields import LIMIT_KEYS
 from swapp.toolkit import display
 from swcore import InputError, Scenario
 from swcore.trials.costs import KINDS
-from swcore.trials.scenario import OUTCOME_KEYS, parse_scenario, scenario_toml
+from swcore.trials.scenario import parse_scenario, scenario_toml
+from swcore.trials.scenario_tables import OUTCOME_KEYS
 
 _EXAMPLES = {
     "School breakfasts": "school-breakfasts",

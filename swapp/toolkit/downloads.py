@@ -20,7 +20,7 @@ _WORKBOOK_CELLS = 25_000
 
 
 def buttons(
-    design: Design, name: str, *, chosen_for: Correlation | None = None, m: int | None = None, check: bool = True
+    design: Design, name: str, *, chosen_for: Correlation | None = None, m: float | None = None, check: bool = True
 ) -> None:
     """Downloads and the way to Check. `chosen_for` and `m` say what the design was chosen for."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -74,12 +74,12 @@ def _totals() -> dict[str, int]:
     return {} if unit == "shares" else {unit.replace("-", "_"): state.get("total")}
 
 
-def _open_in_check(design: Design, chosen_for: Correlation | None, m: int | None) -> None:
+def _open_in_check(design: Design, chosen_for: Correlation | None, m: float | None) -> None:
     state.put(design=links.design_text(design))
     if m is not None and m != state.get("m"):
         # Check uses the first of the values of m, so the chosen one moves to the front.
         others = [size for size in scenario_fields.sizes(state.inputs()) if size != m]
-        state.put(m=m, other_m=", ".join(f"{size:.0f}" for size in others))
+        state.put(m=m, other_m=", ".join(f"{size:.12g}" for size in others))
     st.session_state.reading_notes = []
     st.session_state.chosen_for = (state.get("design"), chosen_for)
     st.switch_page(paths.page("check"), query_params=links.to_query(state.inputs()))

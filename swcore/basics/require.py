@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from numbers import Real
 from typing import TypeVar
 
+import numpy as np
+
 from swcore.basics.formats import listed, shown
 from swcore.errors import InputError
 
@@ -49,6 +51,16 @@ def whole(name: str, value: object, at_least: int, at_most: int) -> int:
     if not result.is_integer():
         raise InputError(f"{name} must be a whole number, not {shown(value)}.")
     return int(result)
+
+
+def numbers(name: str, values: object, most: int, **bounds: float) -> tuple[float, ...]:
+    """Return a list of up to `most` numbers, each within the bounds of `number`."""
+    items = values.tolist() if isinstance(values, np.ndarray) else values
+    if not isinstance(items, list | tuple):
+        raise InputError(f"{name} must be a list of numbers in square brackets, not {shown(values)}.")
+    if len(items) > most:
+        raise InputError(f"{name} must list at most {most:,} numbers, not {len(items):,}.")
+    return tuple(number(name, item, **bounds) for item in items)
 
 
 def choice(name: str, value: object, options: Sequence[str]) -> str:

@@ -1,5 +1,6 @@
-"""What a design is: sequences of 0, 1 and X, each with its clusters."""
+"""What a design is: sequences of 0, 1, X and W, each with its clusters."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 import pandas as pd
@@ -13,7 +14,8 @@ _SWAP_CONDITIONS = str.maketrans("01", "10")
 class Design:
     """Sequences with their numbers, or shares, of clusters.
 
-    A sequence has one character for each period: 0 is control, 1 is intervention and X is no data.
+    A sequence has one character for each period: 0 is control, 1 is intervention and X is no data. W is
+    no data in a cluster that has started the intervention, and is kept only from the start to the first 1.
     Sequences without clusters are dropped. Designs are equal whatever the order of their rows.
 
     >>> design = Design({"1X": 21, "01": 21, "X0": 21})
@@ -66,6 +68,15 @@ class Design:
         """The number of cluster-periods in which data are collected."""
         return sum(count * observed(sequence) for sequence, count in self._allocation.items())
 
+    @property
+    def starts(self) -> dict[str, int | None]:
+        """Sequence -> the period in which it starts the intervention, or None if it has no 1.
+
+        >>> Design({"0W11": 4, "000X": 4}).starts
+        {'0W11': 2, '000X': None}
+        """
+        return {sequence: start(sequence) for sequence in self._allocation}
+
     def to_frame(self) -> pd.DataFrame:
         """The allocation table: sequence, period_1 … period_T, share and, if whole, clusters."""
         columns: dict[str, object] = {"sequence": range(1, len(self._allocation) + 1)}
@@ -87,28 +98,42 @@ class Design:
 
 
 def _checked_sequence(key: object) -> str:
-    if not isinstance(key, str) or not key or not set(key) <= set("01Xx"):
-        raise InputError(f"A sequence must be text made of 0, 1 and X, not {formats.shown(key)}.")
+    if not isinstance(key, str) or not key or not set(key) <= set("01XxWw"):
+        raise InputError(f"A sequence must be text made of 0, 1, X and W, not {formats.shown(key)}.")
     if len(key) > maxima.DESIGN_PERIODS:
         raise InputError(f"A design may have {maxima.DESIGN_PERIODS} periods, not {len(key):,}.")
     if not observed(key.upper()):
         raise InputError(f"Sequence {key} collects no data: it needs at least one 0 or 1.")
-    return key.upper()
+    if re.match("[^1]*W[^1]*0", key.upper()):
+        raise InputError(f"Sequence {key} has control after W, which means that the intervention has started.")
+    return _with_plain_start(key.upper()) if "W" in key.upper() else key.upper()
+
+
+def _with_plain_start(sequence: str) -> str:
+    """The sequence with W in every period from its start to its first 1, and in no other."""
+    plain, first = sequence.replace("W", "X"), sequence.find("1")
+    begins = sequence.index("W")
+    return plain if first < begins else plain[:begins] + "W" * (first - begins) + plain[first:]
+
+
+def start(sequence: str) -> int | None:
+    """The period, from 1, of a sequence's first W or 1."""
+    return len(sequence) - len(sequence.lstrip("0X")) + 1 if "1" in sequence else None
 
 
 def observed(sequence: str) -> int:
     """The number of periods in which a sequence collects data."""
-    return len(sequence) - sequence.count("X")
+    return len(sequence) - sequence.count("X") - sequence.count("W")
 
 
 def is_one_way(sequence: str) -> bool:
     """Whether a sequence never returns to control."""
-    return "10" not in sequence.replace("X", "")
+    return "10" not in sequence.replace("X", "").replace("W", "")
 
 
 def mirror(sequence: str) -> str:
-    """The sequence with time reversed and the conditions swapped."""
-    return sequence[::-1].translate(_SWAP_CONDITIONS)
+    """The sequence with time reversed and the conditions swapped. It starts at its first 1."""
+    return sequence.replace("W", "X")[::-1].translate(_SWAP_CONDITIONS)
 
 
 def is_whole(design: Design) -> bool:
@@ -134,6 +159,7 @@ def in_step_order(allocation: Mapping[str, float]) -> Design:
     """A design with its rows as in a stepped wedge diagram: the earliest to switch on top."""
 
     def position(sequence: str) -> tuple[float, ...]:
+        sequence = sequence.replace("W", "1")
         if "0" not in sequence:
             return (-1, sequence.find("1"), -sequence.rfind("1"))
         if "1" not in sequence:

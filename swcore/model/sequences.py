@@ -12,11 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swcore.basics import maxima
+from swcore.model.arrays import Flags, Floats, Ints
 
-Ints = NDArray[np.intp]
 Cells = NDArray[np.uint8]
-CONTROL, INTERVENTION, NO_DATA = b"01X"
+CONTROL, INTERVENTION, NO_DATA, STARTED = b"01XW"
 EVERY_SEQUENCE = "every one-way sequence"
+# With fewer cells than this in a group, finding its distinct patterns takes longer than it saves.
+_WORTH_SHARING = 120
 
 
 @dataclass(frozen=True)
@@ -24,19 +26,23 @@ class Group:
     """The sequences of a set that are observed in the same number, k, of periods."""
 
     rows: Ints  # (n,) their positions in the set
+    cells: Ints  # (n, k) the positions of their cells among the set's `observed_cells`
     periods: Ints  # (n, k) the periods each is observed in
-    treated: NDArray[np.float64]  # (n, k) 1 where that period is under the intervention
-    patterns: Ints  # (p, k) the distinct rows of `periods`
+    patterns: Ints  # (p, k) the rows of `periods`, each once if they are many
     pattern_of: Ints  # (n,) each sequence's row in `patterns`
 
 
 class Sequences:
-    """Sequences of equal length, held as one row of character codes each."""
+    """Sequences of equal length, held as one row of character codes each.
 
-    def __init__(self, cells: Cells) -> None:
+    Where sizes are known, a row is one cluster and `participants` has the size of each of its cells.
+    """
+
+    def __init__(self, cells: Cells, participants: Floats | None = None) -> None:
         self.cells = cells
+        self.participants = participants
         self.periods: int = cells.shape[1]
-        self.seen: NDArray[np.bool_] = cells != NO_DATA
+        self.seen: Flags = cells <= INTERVENTION
         self.sizes: Ints = self.seen.sum(axis=1)
 
     @classmethod
@@ -52,23 +58,58 @@ class Sequences:
         """The sequences at `rows`, or all of them, as text."""
         return [self.cells[row].tobytes().decode() for row in (range(len(self)) if rows is None else rows)]
 
-    def take(self, rows: Ints | NDArray[np.bool_]) -> Sequences:
+    def take(self, rows: Ints | Flags) -> Sequences:
         """A subset."""
-        return Sequences(self.cells[rows])
+        return Sequences(self.cells[rows], None if self.participants is None else self.participants[rows])
+
+    @property
+    def has_contrast(self) -> bool:
+        """Whether some period has both a control and an intervention cell, as the paper's model needs."""
+        return bool(((self.cells == CONTROL).any(axis=0) & (self.cells == INTERVENTION).any(axis=0)).any())
+
+    @cached_property
+    def starts(self) -> Ints:
+        """The period, from 0, of each sequence's first W or 1; `periods` if it has none."""
+        started = (self.cells == INTERVENTION) | (self.cells == STARTED)
+        return np.where(started.any(axis=1), started.argmax(axis=1), self.periods)
+
+    @cached_property
+    def observed_cells(self) -> tuple[Ints, ...]:
+        """The row and the period of every cell with data, sequence by sequence."""
+        return np.nonzero(self.seen)
+
+    @cached_property
+    def exposures(self) -> Ints:
+        """For each of `observed_cells`: 0 under control, else the periods since the start, counting that one."""
+        owner, period = self.observed_cells
+        return np.asarray((period - self.starts[owner] + 1) * (self.cells[owner, period] == INTERVENTION))
 
     @cached_property
     def groups(self) -> list[Group]:
         """The set split by the number of observed periods, so that each part is one NumPy batch."""
-        groups = []
-        for size in np.unique(self.sizes):
+        groups, offsets = [], np.cumsum(self.sizes) - self.sizes
+        for size in np.flatnonzero(np.bincount(self.sizes)):
             rows = np.flatnonzero(self.sizes == size)
-            seen = self.seen[rows]
-            periods = np.nonzero(seen)[1].reshape(len(rows), size)
-            treated = (self.cells[rows][seen] == INTERVENTION).reshape(len(rows), size).astype(float)
-            keys = seen.view(f"V{self.periods}").ravel()
-            _, first, pattern_of = np.unique(keys, return_index=True, return_inverse=True)
-            groups.append(Group(rows, periods, treated, periods[first], pattern_of))
+            cells = offsets[rows, None] + np.arange(size)
+            periods = self.observed_cells[1][cells]
+            first = pattern_of = np.arange(len(rows))
+            if len(rows) * size > _WORTH_SHARING:
+                keys = self.seen[rows].view(f"V{self.periods}").ravel()
+                _, first, pattern_of = np.unique(keys, return_index=True, return_inverse=True)
+            groups.append(Group(rows, cells, periods, periods[first], pattern_of))
         return groups
+
+
+def with_earlier_starts(sequences: Sequences, most: int) -> Sequences:
+    """One-way sequences, then each again with 1 to `most` of the X before its first 1 written as W."""
+    blocks = [sequences.cells]
+    for _ in range(most):
+        latest = Sequences(blocks[-1])
+        rows = np.flatnonzero((latest.starts > 0) & (latest.starts < latest.periods))
+        rows = rows[latest.cells[rows, latest.starts[rows] - 1] == NO_DATA]
+        blocks.append(latest.cells[rows])
+        blocks[-1][np.arange(len(rows)), latest.starts[rows] - 1] = STARTED
+    return Sequences(np.concatenate(blocks))
 
 
 @lru_cache(maxsize=8)

@@ -4,8 +4,8 @@ from typing import Protocol
 
 import numpy as np
 
-from swcore.model.gls import Kernel
-from swcore.model.parameters import Floats
+from swcore.model.arrays import Floats
+from swcore.model.gls import Kernel, paper_moments
 from swcore.model.sequences import CONTROL, INTERVENTION, NO_DATA, most_listable, one_way, scope_of
 
 
@@ -30,7 +30,7 @@ class Listed:
     """Scores each one-way sequence with up to `most_observed` observed periods."""
 
     def __init__(self, corr: Floats, most_observed: int) -> None:
-        self._kernel = Kernel(one_way(len(corr), most_observed), corr)
+        self._kernel = Kernel.of(one_way(len(corr), most_observed), paper_moments(corr))
         self.scope = scope_of(len(corr), most_observed)
         self.complete = most_observed >= len(corr)
 
@@ -40,7 +40,7 @@ class Listed:
 
     def leaders(self, worth: Floats) -> list[str]:
         """The sequences at the top of `worth`."""
-        return self._kernel.sequences.names(np.argsort(-worth)[: 2 * self._kernel.periods + 2])
+        return self._kernel.sequences.names(np.argsort(-worth)[: 2 * self._kernel.nuisance + 2])
 
     def best(self, beta: Floats) -> tuple[float, list[str]]:
         """See `Pricer`."""

@@ -11,9 +11,8 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
+from swcore.model.arrays import Floats, Ints
 from swcore.model.gls import Kernel
-from swcore.model.parameters import Floats
-from swcore.model.sequences import Ints
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ def cone_rows(kernel: Kernel, spare: int) -> tuple[Floats, Ints, Ints]:
     heads = np.cumsum(sizes) - sizes
     is_body = np.ones(sizes.sum(), dtype=bool)
     is_body[heads[:, None] + np.arange(spare)] = False
-    rows = np.zeros((sizes.sum(), kernel.periods + 1))
+    rows = np.zeros((sizes.sum(), kernel.nuisance + 1))
     rows[is_body] = kernel.whitened()
     return rows, heads, sizes
 
@@ -69,6 +68,6 @@ def best_shares(kernel: Kernel) -> tuple[Floats, Floats]:
     constants = rows[:, -1].copy()
     rows[:, -1] = 0
     rows[heads, -1] = 1
-    solution = solve(np.eye(kernel.periods + 1)[-1], rows, constants, sizes)
+    solution = solve(np.eye(kernel.nuisance + 1)[-1], rows, constants, sizes)
     weights = np.maximum(solution.heads, 1e-30) / kernel.sequences.sizes
     return weights / weights.sum(), solution.x[:-1]

@@ -8,9 +8,10 @@ import pandas as pd
 
 from swcore.basics import formats, maxima, require
 from swcore.errors import InputError
-from swcore.model import families, gls
+from swcore.model import families, gls, variances
+from swcore.model.arrays import Floats
 from swcore.model.design import Design, in_shares, is_one_way
-from swcore.model.parameters import Floats, correlation
+from swcore.model.rho import correlation
 from swcore.model.sequences import one_way
 
 STARTS = ("staircase", "stepped-wedge")
@@ -61,14 +62,14 @@ def greedy_search(
         raise InputError(f"progress must be a function, not {formats.shown(progress)}.")
     corr = correlation(periods, rho)
     first = starting_design(periods, start)
-    history = [gls.scaled_variance_under(first, corr)]
+    history = [variances.scaled_variance_under(first, corr)]
     walk = _Walk(first, corr, fineness)
     while walk.move():
         history.append(periods * fineness / walk.precision)
         if progress and (len(history) - 1) % _STEPS_PER_REPORT == 0:
             progress(len(history) - 1, history[-1])
     design = walk.design()
-    variance = gls.scaled_variance_under(design, corr)
+    variance = variances.scaled_variance_under(design, corr)
     return GreedyResult(float(rho), first, design, variance, families.family_of(design), tuple(history))
 
 
@@ -94,7 +95,7 @@ class _Walk:
         periods = start.periods
         self.sequences = one_way(periods, periods)
         sizes = self.sequences.sizes
-        self.informations = gls.Kernel(self.sequences, corr).informations() / sizes[:, None, None]
+        self.informations = gls.Kernel.of(self.sequences, gls.paper_moments(corr)).informations() / sizes[:, None, None]
         # Q_s(β)/k_s for all s is one matrix product with the upper triangle of h hᵀ.
         self.left, self.right = np.triu_indices(periods + 1)
         self.forms = self.informations[:, self.left, self.right] * np.where(self.left == self.right, 1, 2)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from swcore.basics import maxima, require
-from swcore.model import families, gls
+from swcore.model import families, gls, variances
+from swcore.model.arrays import Floats
 from swcore.model.design import Design, in_shares, mirror
-from swcore.model.parameters import Floats, correlation
+from swcore.model.rho import correlation
 from swcore.model.sequences import Sequences
 from swcore.optimum import cone
 from swcore.optimum.best_sequences import Pricer, pricer_for
@@ -64,7 +65,7 @@ def efficiency(design: Design, rho: float, decay: float = 1.0) -> float:
     >>> round(efficiency(Design({"01": 1, "00": 1}), rho=0.875), 4)
     0.9375
     """
-    variance = gls.scaled_variance(design, rho, decay)
+    variance = variances.scaled_variance(design, rho, decay)
     return optimum_under(correlation(design.periods, rho, decay)).scaled_variance / variance
 
 
@@ -93,7 +94,7 @@ def best_in_family(name: str, periods: int, rho: float, decay: float = 1.0) -> D
 
 def best_on(sequences: list[str], corr: Floats) -> tuple[Design, Floats]:
     """The best centrosymmetric design on a set that holds each sequence's mirror image, and its β."""
-    weights, beta = cone.best_shares(gls.Kernel(Sequences.of(sequences), corr))
+    weights, beta = cone.best_shares(gls.Kernel.of(Sequences.of(sequences), gls.paper_moments(corr)))
     return symmetric_design(sequences, weights), (beta - 1 - beta[::-1]) / 2
 
 
@@ -110,7 +111,7 @@ def with_mirrors(sequences: Iterable[str]) -> list[str]:
 
 
 def _certified(design: Design, beta: Floats, corr: Floats, pricer: Pricer) -> Optimum:
-    variance = gls.scaled_variance_under(design, corr)
+    variance = variances.scaled_variance_under(design, corr)
     return Optimum(design, variance, min(1 / pricer.best(beta)[0], variance), pricer.scope, pricer.complete)
 
 
@@ -123,7 +124,7 @@ def _add_sequences(sequences: list[str], corr: Floats, pricer: Pricer) -> Optimu
         if worth < best_worth:
             best_worth, best_beta = worth, beta
         grown = with_mirrors([*sequences, *leaders])
-        if grown == sequences or gls.scaled_variance_under(design, corr) * best_worth <= 1 + _TARGET_GAP / 10:
+        if grown == sequences or variances.scaled_variance_under(design, corr) * best_worth <= 1 + _TARGET_GAP / 10:
             break
         sequences = grown
     # An interior-point solver leaves slivers on sequences that nearly tie. Drop them if that costs nothing.

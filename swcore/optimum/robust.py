@@ -11,9 +11,10 @@ from scipy.optimize import minimize_scalar
 
 from swcore.basics import maxima, require
 from swcore.errors import InputError
-from swcore.model import families, gls
+from swcore.model import families, gls, variances
+from swcore.model.arrays import Floats
 from swcore.model.design import Design, observed
-from swcore.model.parameters import Floats, checked_decay, checked_rho, correlation
+from swcore.model.rho import checked_decay, checked_rho, correlation
 from swcore.model.sequences import Sequences, most_listable
 from swcore.optimum import cone
 from swcore.optimum.best_sequences import Listed
@@ -47,7 +48,8 @@ class RobustDesign:
             families.HOT_SPOTS: best_in_family(families.HOT_SPOTS, periods, self.rho_high, self.decay),
         }
         return pd.DataFrame(
-            {"rho": rho} | {name: least / gls.scaled_variance(each, rho, self.decay) for name, each in designs.items()}
+            {"rho": rho}
+            | {name: least / variances.scaled_variance(each, rho, self.decay) for name, each in designs.items()}
             for rho, least in self._least_variances
         )
 
@@ -96,7 +98,7 @@ class _Search:
         self.pricer = cache(lambda rho: Listed(correlation(periods, rho, decay), most_listable(periods)))
 
     def efficiency(self, rho: float, design: Design) -> float:
-        return min(self.optimum(rho).scaled_variance / gls.scaled_variance(design, rho, self.decay), 1.0)
+        return min(self.optimum(rho).scaled_variance / variances.scaled_variance(design, rho, self.decay), 1.0)
 
     def worst_case(self, design: Design) -> tuple[float, float]:
         """The ρ at which a design is least efficient, and that efficiency."""
@@ -114,7 +116,9 @@ class _Search:
         """The maximin design on these sequences and values of ρ, its value, a bound, and better sequences."""
         corrs = [correlation(self.periods, rho, self.decay) for rho in rhos]
         least = np.array([self.optimum(rho).scaled_variance for rho in rhos])
-        weights, mix, betas = _maximin([gls.Kernel(Sequences.of(sequences), corr) for corr in corrs], least)
+        weights, mix, betas = _maximin(
+            [gls.Kernel.of(Sequences.of(sequences), gls.paper_moments(corr)) for corr in corrs], least
+        )
         design = symmetric_design(sequences, weights / [observed(sequence) for sequence in sequences])
         # No design's least efficiency exceeds any average of its efficiencies, which β bounds in turn.
         worth = (mix * least) @ [self.pricer(rho).worth(beta) for rho, beta in zip(rhos, betas, strict=True)]
@@ -128,7 +132,7 @@ def _maximin(kernels: list[gls.Kernel], least: Floats) -> tuple[Floats, Floats, 
     With u_g = λ_g·(β_g, 1), minimises t subject to Σ λ_g ≥ 1, Σ_g z_gs ≤ t and
     least_g·‖L_s⁻¹ X_s u_g‖²/k_s ≤ λ_g·z_gs. The variables are (u_g, z_g) for each g, then t.
     """
-    count, width = len(kernels[0].sequences), kernels[0].periods + 1
+    count, width = len(kernels[0].sequences), kernels[0].nuisance + 1
     blocks = []
     for kernel, variance in zip(kernels, least, strict=True):
         rows, heads, sizes = cone.cone_rows(kernel, spare=2)

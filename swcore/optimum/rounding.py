@@ -6,7 +6,7 @@ import numpy as np
 
 from swcore.basics import maxima, require
 from swcore.errors import InputError
-from swcore.model import gls
+from swcore.model import variances
 from swcore.model.design import Design
 from swcore.model.sequences import Sequences
 
@@ -29,9 +29,9 @@ def round_design(
     >>> round_design(Design({"1X": 0.4, "01": 0.2, "X0": 0.4}), rho=0.75, clusters=21).design.clusters
     21
     """
-    before = gls.scaled_variance(design, rho, decay)
+    before = variances.scaled_variance(design, rho, decay)
     rounded = apportion(design, clusters, cluster_periods)
-    return Rounded(rounded, before / gls.scaled_variance(rounded, rho, decay))
+    return Rounded(rounded, before / variances.scaled_variance(rounded, rho, decay))
 
 
 def apportion(design: Design, clusters: int | None = None, cluster_periods: int | None = None) -> Design:
@@ -47,6 +47,6 @@ def apportion(design: Design, clusters: int | None = None, cluster_periods: int 
     counts = np.floor(ideal)
     while (fits := sizes <= total - counts @ sizes).any():
         counts[np.argmax(np.where(fits, ideal - counts, -np.inf))] += 1
-    if not gls.has_contrast(sequences.take(counts > 0)):
+    if not sequences.take(counts > 0).has_contrast:
         raise InputError(f"{name} = {total} is too few for this design: after rounding, no period has both conditions.")
     return Design(dict(zip(design.allocation, counts.tolist(), strict=True)))

@@ -6,7 +6,7 @@ from itertools import pairwise
 from scipy.optimize import brentq
 
 from swcore.model.design import Design
-from swcore.model.gls import scaled_variance
+from swcore.model.variances import scaled_variance
 
 # In the order in which each is best as ρ grows.
 SIMPLE_DESIGNS = {

@@ -8,8 +8,9 @@ from scipy.optimize import brentq
 
 from swcore.basics import maxima, require
 from swcore.model import families
-from swcore.model.gls import Kernel
-from swcore.model.parameters import Floats, checked_decay, correlation
+from swcore.model.arrays import Floats
+from swcore.model.gls import Kernel, paper_moments
+from swcore.model.rho import checked_decay, correlation
 from swcore.model.sequences import Sequences
 from swcore.optimum.best_sequences import pricer_for
 from swcore.optimum.optimal import best_on
@@ -55,7 +56,7 @@ def flip_threshold(periods: int, decay: float = 1.0) -> float | None:
 
 
 def _worth(sequences: list[str], corr: Floats, beta: Floats) -> float:
-    kernel = Kernel(Sequences.of(sequences), corr)
+    kernel = Kernel.of(Sequences.of(sequences), paper_moments(corr))
     return float((kernel.quadratics(beta) / kernel.sequences.sizes).max())
 
 

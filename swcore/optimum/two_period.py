@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 from swcore.basics import require
-from swcore.model import gls
+from swcore.model import variances
 from swcore.model.design import Design, in_shares
 from swcore.model.families import HOT_SPOTS, STAIRCASE
-from swcore.model.parameters import checked_rho
+from swcore.model.rho import checked_rho
 
 FLIP = math.sqrt(3) / 2
 
@@ -44,7 +44,7 @@ def two_period_optimum(rho: float, form: str | None = None) -> TwoPeriodOptimum:
     design = designs.pop(require.choice("form", form, list(designs)))
     (other,) = designs.values()
     tied = other if math.isclose(rho, FLIP, abs_tol=1e-12) else None
-    return TwoPeriodOptimum(rho, form, design, gls.scaled_variance(design, rho), tied)
+    return TwoPeriodOptimum(rho, form, design, variances.scaled_variance(design, rho), tied)
 
 
 def wrong_form_cost(true_rho: float) -> float:
@@ -55,4 +55,4 @@ def wrong_form_cost(true_rho: float) -> float:
 
 def extra_variance(design: Design, rho: float) -> float:
     """How far, as a proportion, a two-period design's variance lies above the optimum's."""
-    return max(gls.scaled_variance(design, rho) / two_period_optimum(rho).scaled_variance - 1, 0.0)
+    return max(variances.scaled_variance(design, rho) / two_period_optimum(rho).scaled_variance - 1, 0.0)

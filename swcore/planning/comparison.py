@@ -4,11 +4,10 @@ import pandas as pd
 
 from swcore.basics import maxima, require
 from swcore.errors import InputError
-from swcore.model import families, gls
+from swcore.model import families
 from swcore.model.design import Design
 from swcore.model.sequences import Sequences
-from swcore.planning.goal import Goal
-from swcore.planning.tidy import offer_tidy
+from swcore.planning.tidy import tidy_design
 from swcore.trials import costs, limits, sample_size
 from swcore.trials.scenario import Scenario, revised
 from swcore.trials.trial import Trial, trial_of
@@ -48,26 +47,18 @@ def alternatives(trial: Trial) -> dict[str, Trial]:
     return {THIS: trial, **({TIDY: tidy} if tidy else {}), **familiar_designs(scenario)}
 
 
-def tidy_design(scenario: Scenario, like: Design | None) -> Trial | None:
-    """The best of a list of regular designs that meets every limit, if any does."""
-    goal = Goal(scenario, scenario.limits.budget)
-    capped = revised(scenario, limits={"max_clusters": scenario.limits.max_clusters or maxima.CLUSTERS})
-    offer_tidy(capped, goal, like)
-    return trial_of(scenario, goal.m, goal.design) if goal.design else None
-
-
 def familiar_designs(scenario: Scenario) -> dict[str, Trial]:
     """Each familiar design with equal numbers in its sequences and its best m, whatever the limits."""
     found = {}
     for name, sequences in families.familiar(scenario.trial.periods, scenario.limits.transition).items():
-        if gls.has_contrast(Sequences.of(sequences)):
+        if Sequences.of(sequences).has_contrast:
             sized = [trial for m in scenario.sizes if (trial := _sized(scenario, m, sequences))]
             if sized:
                 found[name] = min(sized, key=lambda each: -each.power if scenario.limits.budget else each.cost)
     return found
 
 
-def _sized(scenario: Scenario, m: int, sequences: list[str]) -> Trial | None:
+def _sized(scenario: Scenario, m: float, sequences: list[str]) -> Trial | None:
     test, budget = scenario.test, scenario.limits.budget
     if budget is None:
         ratio, model = Design(dict.fromkeys(sequences, 1)), scenario.model(m)
@@ -81,6 +72,6 @@ def _sized(scenario: Scenario, m: int, sequences: list[str]) -> Trial | None:
     else:
         cost = max(float(costs.sequence_costs(scenario, m, Sequences.of(sequences)).sum()), 1e-100)
         each = int(min(budget / cost * (1 + limits.COST_NOISE), maxima.CLUSTERS / len(sequences)))
-    if each * len(sequences) < sample_size.fewest_clusters(test.distribution):
+    if each * len(sequences) < test.significance().fewest_clusters:
         return None
     return trial_of(scenario, m, Design(dict.fromkeys(sequences, each)))

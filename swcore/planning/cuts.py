@@ -12,8 +12,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from swcore.model.parameters import Floats
-from swcore.model.sequences import Ints
+from swcore.model.arrays import Floats, Ints
 from swcore.planning.problem import Problem, Ranges
 
 _OPTIONS: dict[str, Any] = {

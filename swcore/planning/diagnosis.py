@@ -4,11 +4,11 @@ import time
 
 from swcore.basics import formats, maxima
 from swcore.errors import Infeasible
-from swcore.model import gls
 from swcore.planning.problem import Candidates
 from swcore.planning.search import Search
 from swcore.trials import limits
-from swcore.trials.scenario import Limits, Scenario, revised
+from swcore.trials.scenario import Scenario, revised
+from swcore.trials.scenario_tables import Limits
 
 _SECONDS_FOR_A_FIGURE = 0.25
 _SECONDS_IN_ALL = 1.0
@@ -86,7 +86,7 @@ def _what_estimation_needs(scenario: Scenario) -> str:
 
 def _fits_without(scenario: Scenario, key: str) -> bool:
     lifted = revised(scenario, limits={key: Limits.model_fields[key].default})
-    if not gls.has_contrast(Candidates(lifted.trial.periods, lifted.limits).sequences):
+    if not Candidates(lifted.trial.periods, lifted.limits).sequences.has_contrast:
         return False
     budget = lifted.limits.budget
     if budget is not None:

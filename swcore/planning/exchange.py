@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from swcore.model import gls
-from swcore.model.parameters import Floats
-from swcore.model.sequences import Ints
+from swcore.model.arrays import Floats, Ints
 from swcore.planning.goal import Goal
 from swcore.planning.problem import Problem
 from swcore.planning.relaxation import Relaxation

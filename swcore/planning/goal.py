@@ -8,11 +8,9 @@ import math
 
 import numpy as np
 
+from swcore.model.arrays import Floats, Ints
 from swcore.model.design import Design, in_step_order
-from swcore.model.parameters import Floats
-from swcore.model.sequences import Ints
 from swcore.planning.problem import RESOLUTION, Problem
-from swcore.trials import sample_size
 from swcore.trials.limits import COST_NOISE
 from swcore.trials.scenario import Scenario
 
@@ -28,9 +26,9 @@ class Goal:
     def __init__(self, scenario: Scenario, budget: float | None) -> None:
         self.test = scenario.test
         self.budget = budget
-        self.fewest = sample_size.fewest_clusters(self.test.distribution)
+        self.fewest = self.test.significance().fewest_clusters
         self.design: Design | None = None
-        self.m = 0
+        self.m: float = 0
         self.cost = math.inf
         self.miss = 1.0
         self._shift = 0.0
@@ -49,21 +47,20 @@ class Goal:
 
     def needed(self, problem: Problem, clusters: float) -> float:
         """The least precision of a better design with this many clusters. It falls as they grow."""
-        freedom = sample_size.freedom(max(clusters, self.fewest), self.test.distribution)
+        freedom = self.test.significance().freedom(max(clusters, self.fewest))
         if self.budget is None:
-            shift, margin = sample_size.shift_for(1 - self.test.power, self.test.alpha, freedom), 1e-12
+            shift, margin = self.test.significance().shift_for(1 - self.test.power, clusters), 1e-12
         elif self.design is None or freedom is None or clusters == self.design.clusters:
             shift, margin = self._shift, RESOLUTION
         else:
-            shift, margin = (sample_size.shift_for(max(self.miss, _CERTAIN), self.test.alpha, freedom), RESOLUTION)
+            shift, margin = (self.test.significance().shift_for(max(self.miss, _CERTAIN), clusters), RESOLUTION)
             if clusters < self.design.clusters:
                 shift = max(shift, self._shift)
         return max(shift**2 / problem.signal * (1 + margin), LEAST_PRECISION)
 
     def miss_at(self, problem: Problem, precision: float, clusters: float) -> float:
         """1 − power at this precision."""
-        freedom = sample_size.freedom(clusters, self.test.distribution)
-        return sample_size.miss_rate(math.sqrt(problem.signal * max(precision, 0)), self.test.alpha, freedom)
+        return self.test.significance().miss_rate(math.sqrt(problem.signal * max(precision, 0)), clusters)
 
     def offer(self, problem: Problem, columns: Ints, counts: Floats) -> bool:
         """Keep a design if it meets every limit and beats the best so far."""

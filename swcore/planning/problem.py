@@ -7,12 +7,13 @@ import numpy as np
 
 from swcore.basics import maxima
 from swcore.errors import InputError
-from swcore.model.gls import Kernel
-from swcore.model.parameters import Floats, mean_variance, model_correlation
-from swcore.model.sequences import CONTROL, INTERVENTION, Ints, Sequences, most_listable, one_way, scope_of
+from swcore.model.arrays import Floats, Ints
+from swcore.model.gls import Kernel, moments_of
+from swcore.model.parameters import mean_variance
+from swcore.model.sequences import CONTROL, INTERVENTION, Sequences, most_listable, one_way, scope_of
 from swcore.trials import costs, limits
-from swcore.trials.sample_size import fewest_clusters
-from swcore.trials.scenario import Limits, Scenario
+from swcore.trials.scenario import Scenario
+from swcore.trials.scenario_tables import Limits
 
 # Costs without a common step, and precisions, are told apart down to this proportion.
 RESOLUTION = 1e-6
@@ -53,11 +54,11 @@ def _unbroken(periods: int, transition: int) -> Sequences:
 class Problem:
     """Minimise cost·n, or maximise precision(n), over whole numbers n of clusters within the limits."""
 
-    def __init__(self, scenario: Scenario, m: int, sequences: Sequences) -> None:
+    def __init__(self, scenario: Scenario, m: float, sequences: Sequences) -> None:
         model = scenario.model(m)
         self.m = m
         self.sequences = sequences
-        self.kernel = Kernel(sequences, model_correlation(model, sequences.periods))
+        self.kernel = Kernel.of(sequences, moments_of(model))
         self.costs = costs.sequence_costs(scenario, m, sequences)
         cells = [(sequences.cells == condition).sum(axis=1) for condition in (CONTROL, INTERVENTION)]
         self.totals = np.array([np.ones(len(sequences)), *cells])
@@ -70,7 +71,7 @@ class Problem:
         self.per_period = scenario.limits.max_clusters_per_period
         most = most_clusters(scenario)
         self._most_cells = most * sequences.periods
-        fewest = fewest_clusters(scenario.test.distribution)
+        fewest = scenario.test.significance().fewest_clusters
         self.ranges: Ranges = ((fewest, most), (0, self._most_cells), (0, self._most_cells))
         self.betas: list[Floats] = []
         """Values of β whose cuts have proved useful."""
@@ -83,7 +84,7 @@ class Problem:
 
     def kernel_on(self, rows: Ints) -> Kernel:
         """The kernel of some of the sequences."""
-        return Kernel(self.sequences.take(rows), self.kernel.corr)
+        return self.kernel.take(rows)
 
     def rows(self, columns: Ints, ranges: Ranges, ceiling: float) -> tuple[Floats, Floats]:
         """A and b of the limits A·n ≤ b. The first two rows are the cost and the most clusters."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore.model.parameters import Floats
-from swcore.model.sequences import CONTROL, INTERVENTION, Ints
+from swcore.model.arrays import Floats, Ints
+from swcore.model.sequences import CONTROL, INTERVENTION
 from swcore.optimum import cone
 from swcore.planning.problem import Problem, Ranges
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swcore.model import gls
-from swcore.model.parameters import Floats
+from swcore.model.arrays import Floats
 from swcore.planning import cuts
 from swcore.planning.exchange import exchange
 from swcore.planning.goal import Goal
@@ -56,7 +56,7 @@ class Search:
     ) -> None:
         """Search until the best design is proven or the time is up. A first design is always sought."""
         self._deadline, self._cancelled = time.monotonic() + seconds, cancelled
-        for m in self.scenario.sizes if gls.has_contrast(self.candidates.sequences) else ():
+        for m in self.scenario.sizes if self.candidates.sequences.has_contrast else ():
             problem = Problem(self.scenario, m, self.candidates.sequences)
             if problem.ranges[0][0] <= problem.ranges[0][1]:
                 self._branches.append(self._branch(problem, problem.ranges))

@@ -5,17 +5,27 @@ from itertools import product
 
 import numpy as np
 
+from swcore.basics import maxima
 from swcore.model import families, gls
+from swcore.model.arrays import Floats, Ints
 from swcore.model.design import Design, mirror
-from swcore.model.parameters import Floats
-from swcore.model.sequences import Ints, Sequences
+from swcore.model.sequences import Sequences
 from swcore.planning.goal import Goal
 from swcore.planning.problem import Problem
 from swcore.trials import limits
-from swcore.trials.scenario import Scenario
+from swcore.trials.scenario import Scenario, revised
+from swcore.trials.trial import Trial, trial_of
 
 _RATIOS = np.geomspace(1 / 4, 4, 17)
 _NUDGES = np.array(list(product((0, 1, 2), repeat=2)))
+
+
+def tidy_design(scenario: Scenario, like: Design | None) -> Trial | None:
+    """The best of a list of regular designs that meets every limit, if any does."""
+    goal = Goal(scenario, scenario.limits.budget)
+    capped = revised(scenario, limits={"max_clusters": scenario.limits.max_clusters or maxima.CLUSTERS})
+    offer_tidy(capped, goal, like)
+    return trial_of(scenario, goal.m, goal.design) if goal.design else None
 
 
 def offer_tidy(scenario: Scenario, goal: Goal, like: Design | None) -> None:
@@ -23,7 +33,7 @@ def offer_tidy(scenario: Scenario, goal: Goal, like: Design | None) -> None:
     shapes = list(_shapes(scenario, like))
     every = Sequences.of(sorted({sequence for shape in shapes for sequence in shape}))
     usable = every.take(limits.allowed(scenario.limits, every))
-    if not gls.has_contrast(usable):
+    if not usable.has_contrast:
         return
     row_of = {name: row for row, name in enumerate(usable.names())}
     kept = dict.fromkeys(tuple(s for s in dict.fromkeys(shape) if s in row_of) for shape in shapes)
@@ -35,7 +45,7 @@ def offer_tidy(scenario: Scenario, goal: Goal, like: Design | None) -> None:
             goal.offer(problem, own, np.array(list(like.allocation.values()), dtype=float))
         for shape in sorted(kept, key=len):
             columns = np.array([row_of[sequence] for sequence in shape], dtype=np.intp)
-            if len(shape) <= scenario.trial.periods + 1 and gls.has_contrast(usable.take(columns)):
+            if len(shape) <= scenario.trial.periods + 1 and usable.take(columns).has_contrast:
                 _offer_sizes(problem, goal, columns, informations[columns], _groups(shape))
 
 

@@ -10,7 +10,7 @@ from plotly import graph_objects as go
 from swcore.basics import formats
 from swcore.model.design import Design
 from swcore.model.families import HOT_SPOTS, STAIRCASE, form_name
-from swcore.model.gls import scaled_variance
+from swcore.model.variances import scaled_variance
 from swcore.optimum.optimal import best_in_family, optimal_design
 from swcore.optimum.simple import SIMPLE_DESIGNS, cut_offs
 from swcore.optimum.two_period import FLIP, two_period_optimum

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from plotly import graph_objects as go
 
 from swcore.basics import formats, require
-from swcore.planning.sensitivity import power_by_correlation
 from swcore.plots import style
+from swcore.trials.sensitivity import power_by_correlation
 from swcore.trials.trial import Trial
 
 

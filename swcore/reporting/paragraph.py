@@ -3,9 +3,9 @@
 from swcore.basics import formats, require
 from swcore.model.design import is_one_way
 from swcore.planning.planner import Plan
-from swcore.planning.sensitivity import power_by_correlation
 from swcore.reporting.statements import unused_periods
 from swcore.trials import limits
+from swcore.trials.sensitivity import power_by_correlation
 from swcore.trials.trial import Trial
 from swcore.version import __version__
 

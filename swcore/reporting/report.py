@@ -5,10 +5,10 @@ from typing import Any
 from swcore.basics import require, textfile
 from swcore.planning.comparison import alternatives
 from swcore.planning.planner import Plan
-from swcore.planning.sensitivity import power_by_correlation
 from swcore.reporting import statements, tables
 from swcore.reporting.paragraph import protocol_paragraph
 from swcore.trials.scenario import scenario_toml
+from swcore.trials.sensitivity import power_by_correlation
 from swcore.trials.trial import Trial
 from swcore.version import __version__
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from swcore.basics import formats
-from swcore.model import gls
+from swcore.model import variances
 from swcore.model.design import Design, is_whole, shares
 from swcore.reporting import statements
 from swcore.trials.trial import Trial
@@ -91,6 +91,6 @@ def coefficients(design: Design, rho: float) -> pd.DataFrame:
                 for cell, weight in zip(sequence, weights, strict=True)
             ),
         ]
-        for row, (sequence, weights) in enumerate(gls.coefficients(design, rho).items(), start=1)
+        for row, (sequence, weights) in enumerate(variances.coefficients(design, rho).items(), start=1)
     ]
     return pd.DataFrame(rows, columns=["Sequence", *(f"Period {period + 1}" for period in range(design.periods))])

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from swcore.model.parameters import Floats
-from swcore.model.sequences import CONTROL, INTERVENTION, NO_DATA, Sequences
-from swcore.trials.scenario import Costs, Scenario
+from swcore.model.arrays import Floats
+from swcore.model.sequences import CONTROL, INTERVENTION, Sequences
+from swcore.trials.scenario import Scenario
+from swcore.trials.scenario_tables import Costs
 
 KINDS = {
     "cluster": "Clusters",
@@ -22,24 +23,25 @@ def prices(scenario: Scenario) -> Floats:
     return np.array([getattr(costs, kind) for kind in KINDS])
 
 
-def quantities(sequences: Sequences, m: int) -> Floats:
+def quantities(sequences: Sequences, m: float) -> Floats:
     """How many of each kind one cluster uses: a row for each sequence, a column for each kind."""
     cells = sequences.cells
     # The condition in which each cluster was last observed, up to and including each period.
     latest = np.maximum.accumulate(np.where(sequences.seen, np.arange(sequences.periods), 0), axis=1)
     carried = np.take_along_axis(cells, latest, axis=1)
-    resumed = (cells[:, :-1] == NO_DATA) & (cells[:, 1:] == carried[:, :-1])
+    resumed = ~sequences.seen[:, :-1] & (cells[:, 1:] == carried[:, :-1])
+    people = m if sequences.participants is None else sequences.participants
     conditions = (CONTROL, INTERVENTION)
     return np.column_stack(
         [
             np.ones(len(sequences)),
             sequences.sizes,
-            *(m * (cells == condition).sum(axis=1) for condition in conditions),
+            *((people * (cells == condition)).sum(axis=1) for condition in conditions),
             *((resumed & (cells[:, 1:] == condition)).sum(axis=1) for condition in conditions),
         ]
     )
 
 
-def sequence_costs(scenario: Scenario, m: int, sequences: Sequences) -> Floats:
+def sequence_costs(scenario: Scenario, m: float, sequences: Sequences) -> Floats:
     """The cost of one cluster in each sequence."""
     return quantities(sequences, m) @ prices(scenario)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from swcore.errors import InputError
-from swcore.model import gls
+from swcore.model import gls, variances
+from swcore.model.arrays import Floats
+from swcore.model.covariance import model_correlation
 from swcore.model.design import from_rows, is_one_way
-from swcore.model.parameters import Floats, model_correlation
 from swcore.model.sequences import Sequences
 from swcore.trials import costs, sample_size
 from swcore.trials.trial import Trial, trial_of
@@ -39,7 +40,7 @@ class Influence:
         self.trial = trial
         self.sequences = list(trial.design.allocation)
         self._corr = model_correlation(trial.scenario.model(trial.m), trial.design.periods)
-        kernel, counts = gls.kernel_of(trial.design, self._corr)
+        kernel, counts = variances.kernel_of(trial.design, gls.paper_moments(self._corr))
         self._information = gls.regularised(kernel.information(counts))
         self._covariance = np.linalg.inv(self._information)
         self._precision = 1 / self._covariance[-1, -1]
@@ -118,7 +119,11 @@ class Influence:
 
     def _replacing(self, old: str | None, news: list[str | None]) -> Floats:
         def information(sequence: str | None) -> Floats | float:
-            return gls.Kernel(Sequences.of([sequence]), self._corr).informations()[0] if sequence else 0.0
+            return (
+                gls.Kernel.of(Sequences.of([sequence]), gls.paper_moments(self._corr)).informations()[0]
+                if sequence
+                else 0.0
+            )
 
         rest = self._information - information(old)
         return gls.batch_fit(np.array([rest + information(new) for new in news]))[0]
@@ -148,7 +153,7 @@ class Influence:
 def weight_on_first_exposure(trial: Trial) -> float:
     """The share of the estimate that rests on each cluster's first measurement under the intervention."""
     corr = model_correlation(trial.scenario.model(trial.m), trial.design.periods)
-    rows = zip(trial.design.allocation, gls.cell_weights(trial.design, corr), strict=True)
+    rows = zip(trial.design.allocation, variances.cell_weights(trial.design, gls.paper_moments(corr)), strict=True)
     return float(sum(weights[sequence.index("1")] for sequence, weights in rows if "1" in sequence))
 
 

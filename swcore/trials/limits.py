@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from swcore.model.parameters import Floats
-from swcore.model.sequences import CONTROL, INTERVENTION, Sequences
-from swcore.trials.scenario import Limits
+from swcore.model.arrays import Floats
+from swcore.model.sequences import CONTROL, INTERVENTION, STARTED, Sequences
+from swcore.trials.scenario_tables import Limits
 
 # Costs are sums of decimals, so a total may miss the budget by rounding error alone.
 COST_NOISE = 1e-12
@@ -20,6 +20,10 @@ _WORDS = {
     "before_and_after": "every cluster observed under both conditions",
     "transition": "a {}-period transition",
     "no_gaps": "no pauses in data collection",
+    "min_clusters": "at least {:,} clusters",
+    "max_starts_per_period": "clusters starting the intervention in a period limited to {:,}",
+    "max_sequences": "sequences limited to {:,}",
+    "min_clusters_per_sequence": "at least {:,} clusters in each sequence",
 }
 
 
@@ -37,13 +41,14 @@ def breaches(limits: Limits, sequences: Sequences) -> dict[str, NDArray[np.bool_
     pause = np.arange(sequences.periods - 1) - latest
     follows = seen[:, 1:] & np.take_along_axis(seen, latest, axis=1)
     switch = (before == CONTROL) & (cells[:, 1:] == INTERVENTION)
+    early = np.cumsum(cells == STARTED, axis=1)[:, 1:] * switch  # A W is no part of the transition.
     found = {
         "max_periods_per_cluster": sequences.sizes > (limits.max_periods_per_cluster or 0),
-        "start_in_control": cells[:, 0] == INTERVENTION,
+        "start_in_control": (cells[:, 0] == INTERVENTION) | (cells[:, 0] == STARTED),
         "end_in_intervention": cells[:, -1] == CONTROL,
         "before_and_after": ~((cells == CONTROL).any(axis=1) & (cells == INTERVENTION).any(axis=1)),
-        "transition": (switch & (pause < limits.transition)).any(axis=1),
-        "no_gaps": (follows & (pause > switch * limits.transition)).any(axis=1),
+        "transition": (switch & (pause - early < limits.transition)).any(axis=1),
+        "no_gaps": (follows & ((pause > switch * limits.transition) | (early > 0))).any(axis=1),
     }
     return {key: broken for key, broken in found.items() if getattr(limits, key)}
 
@@ -56,12 +61,21 @@ def allowed(limits: Limits, sequences: Sequences) -> NDArray[np.bool_]:
     return result
 
 
+def starts_by_period(sequences: Sequences) -> Floats:
+    """1 where a sequence starts the intervention: a row for each period, a column for each sequence."""
+    return np.asarray(sequences.starts == np.arange(sequences.periods)[:, None], dtype=float)
+
+
 def broken(limits: Limits, sequences: Sequences, counts: Floats, cost: float) -> list[str]:
     """The keys of the limits that a design breaks."""
-    totals = {
+    highest = {
         "budget": cost * (1 - COST_NOISE),
         "max_clusters": counts.sum(),
         "max_clusters_per_period": (counts @ sequences.seen).max(),
+        "max_starts_per_period": (starts_by_period(sequences) @ counts).max(),
+        "max_sequences": len(counts),
     }
-    over = [key for key, total in totals.items() if total > (getattr(limits, key) or np.inf)]
-    return over + [key for key, rows in breaches(limits, sequences).items() if rows.any()]
+    lowest = {"min_clusters": counts.sum(), "min_clusters_per_sequence": counts.min()}
+    over = [key for key, total in highest.items() if total > (getattr(limits, key) or np.inf)]
+    under = [key for key, total in lowest.items() if total < (getattr(limits, key) or 0)]
+    return over + under + [key for key, rows in breaches(limits, sequences).items() if rows.any()]

@@ -2,23 +2,23 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from dataclasses import replace
 
-import numpy as np
-from scipy import special
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
-from swcore.basics import maxima, require
+from swcore.basics import formats, maxima, require
 from swcore.errors import InputError
 from swcore.model.design import Design, is_whole
-from swcore.model.gls import variance
 from swcore.model.parameters import Model
+from swcore.model.sizes import KnownSizes
+from swcore.model.variances import variance, variance_with
+from swcore.trials.significance import DISTRIBUTIONS, Test
 
-DISTRIBUTIONS = ("normal", "t")
+_LARGEST_LOG_RATIO = 30
 
 
 def power(design: Design, model: Model, effect: float, alpha: float = 0.05, distribution: str = "normal") -> float:
-    """The power of a two-sided test of the effect, counting both tails.
+    """The power of the test of the effect: two-sided and counting both tails, unless the model is one-sided.
 
     With distribution="t" the statistic is noncentral t on clusters − 2 degrees of freedom.
 
@@ -26,8 +26,11 @@ def power(design: Design, model: Model, effect: float, alpha: float = 0.05, dist
     >>> round(power(design, Model(m=50, icc=0.02, cac=0.8), effect=0.11), 3)
     0.809
     """
-    shift = abs(checked_effect("effect", effect)) / math.sqrt(variance(design, model))
-    return 1 - miss_rate(shift, checked_alpha("alpha", alpha), _freedom_of(design, distribution))
+    effect = checked_effect("effect", effect)
+    shift = abs(effect) / math.sqrt(variance(design, _model_with(model, effect)))
+    test = _test_of(model, alpha, distribution)
+    require_enough_clusters(design, test)
+    return 1 - test.miss_rate(shift, design.clusters)
 
 
 def detectable_difference(
@@ -39,9 +42,28 @@ def detectable_difference(
     >>> round(detectable_difference(design, Model(m=50, icc=0.02, cac=0.8)), 3)
     0.109
     """
-    error = math.sqrt(variance(design, model))
-    alpha = checked_alpha("alpha", alpha)
-    return error * shift_for(1 - checked_power(power, alpha), alpha, _freedom_of(design, distribution))
+    require.instance("design", design, Design)
+    require.instance("model", model, Model)
+    test = _test_of(model, alpha, distribution)
+    require_enough_clusters(design, test)
+    size = least_effect(design, model, test.shift_for(1 - checked_power(power, test.alpha), design.clusters))
+    if size is None:
+        raise InputError(f"This design has less than {formats.target(power)} power for every ratio in that direction.")
+    return size
+
+
+def least_effect(design: Design, model: Model, shift: float, sizes: KnownSizes | None = None) -> float | None:
+    """The size of the least effect that is `shift` standard errors. With a link, it lies in the planned direction."""
+    if model.link is None or not shift:
+        return shift * math.sqrt(variance_with(design, model, sizes))
+    sign = math.copysign(1, model.link.effect)
+
+    def surplus(size: float) -> float:
+        return size / math.sqrt(variance_with(design, _model_with(model, sign * size), sizes)) - shift
+
+    # The Wald statistic rises with the effect, then falls as the risk or rate nears its limit.
+    peak = minimize_scalar(lambda size: -surplus(size), bounds=(0, _LARGEST_LOG_RATIO), method="bounded")
+    return float(brentq(surplus, 0, peak.x, xtol=1e-14)) if peak.fun <= 0 else None
 
 
 def clusters_needed(
@@ -55,20 +77,17 @@ def clusters_needed(
     >>> clusters_needed(Design({"1X": 1, "01": 1, "X0": 1}), Model(m=50, icc=0.02, cac=0.8), effect=0.11)
     63
     """
-    per_cluster = abs(checked_effect("effect", effect)) / math.sqrt(variance(design, model) * design.clusters)
-    alpha = checked_alpha("alpha", alpha)
-    miss = 1 - checked_power(power, alpha)
-    require.choice("distribution", distribution, DISTRIBUTIONS)
+    effect = checked_effect("effect", effect)
+    per_cluster = abs(effect) / math.sqrt(variance(design, _model_with(model, effect)) * design.clusters)
+    test = _test_of(model, alpha, distribution)
+    miss = 1 - checked_power(power, test.alpha)
     block = 1
     if is_whole(design):
         block = int(design.clusters) // math.gcd(*map(int, design.allocation.values()))
 
     def suffices(blocks: int) -> bool:
         clusters = blocks * block
-        return (
-            clusters >= fewest_clusters(distribution)
-            and miss_rate(per_cluster * math.sqrt(clusters), alpha, freedom(clusters, distribution)) <= miss
-        )
+        return clusters >= test.fewest_clusters and test.miss_rate(per_cluster * math.sqrt(clusters), clusters) <= miss
 
     blocks = first_true(suffices, maxima.CLUSTERS // block)
     if blocks is None:
@@ -85,43 +104,6 @@ def first_true(test: Callable[[int], bool], most: int) -> int | None:
         middle = (low + high) // 2
         low, high = (low, middle) if test(middle) else (middle, high)
     return high
-
-
-def miss_rate(shift: float, alpha: float, freedom: float | None) -> float:
-    """1 − power, when the effect is `shift` standard errors. `freedom` is None for the normal test."""
-    if shift < 1e-5:  # The power is alpha to ten places, and SciPy's noncentral F is wrong near 0.
-        return 1 - alpha
-    if freedom is None:
-        critical = -float(special.ndtri(alpha / 2))
-        return float(special.ndtr(critical - shift) - special.ndtr(-critical - shift))
-    critical = -float(special.stdtrit(freedom, alpha / 2))
-    if shift > 100:
-        # The noise in the numerator is negligible here, and the series for the noncentral F gives out.
-        nodes, weights = special.roots_hermitenorm(16)
-        tails = special.chdtrc(freedom, freedom * ((shift + nodes) / critical) ** 2)
-        return float(np.average(tails, weights=weights))
-    return float(np.nan_to_num(special.ncfdtr(1, freedom, shift**2, critical**2)))
-
-
-@lru_cache(maxsize=4096)
-def shift_for(miss: float, alpha: float, freedom: float | None) -> float:
-    """The effect, in standard errors, at which 1 − power falls to `miss`."""
-    if miss_rate(0, alpha, freedom) <= miss:
-        return 0.0
-    high = 4.0
-    while miss_rate(high, alpha, freedom) > miss:
-        high *= 2
-    return float(brentq(lambda shift: miss_rate(shift, alpha, freedom) - miss, 0, high, xtol=1e-14))
-
-
-def freedom(clusters: float, distribution: str) -> float | None:
-    """The degrees of freedom of the test; None for the normal."""
-    return clusters - 2 if distribution == "t" else None
-
-
-def fewest_clusters(distribution: str) -> int:
-    """The fewest clusters with which the test can be made."""
-    return 3 if distribution == "t" else 2
 
 
 def checked_effect(name: str, effect: object) -> float:
@@ -146,12 +128,24 @@ def checked_power(power: object, alpha: float) -> float:
     return value
 
 
-def _freedom_of(design: Design, distribution: str) -> float | None:
-    fewest = fewest_clusters(require.choice("distribution", distribution, DISTRIBUTIONS))
-    if design.clusters < fewest:
+def _model_with(model: Model, effect: float) -> Model:
+    """Under a link, the variance depends on the effect itself."""
+    link = require.instance("model", model, Model).link
+    if link is None or effect == link.effect:
+        return model
+    size = require.number("effect, as a log ratio,", effect, at_least=-_LARGEST_LOG_RATIO, at_most=_LARGEST_LOG_RATIO)
+    return replace(model, link=replace(link, effect=size))
+
+
+def _test_of(model: Model, alpha: object, distribution: object) -> Test:
+    return Test(checked_alpha("alpha", alpha), require.choice("distribution", distribution, DISTRIBUTIONS), model.sides)
+
+
+def require_enough_clusters(design: Design, test: Test) -> None:
+    """Refuse a design with too few clusters for the test."""
+    if design.clusters < test.fewest_clusters:
         advice = "" if is_whole(design) else " It seems to be in shares: round it to whole clusters first."
         raise InputError(
-            f"The {distribution} test needs at least {fewest} clusters, and this design has "
+            f"The {test.distribution} test needs at least {test.fewest_clusters} clusters, and this design has "
             f"{design.clusters:.4g}.{advice}"
         )
-    return freedom(design.clusters, distribution)

@@ -2,189 +2,40 @@
 
 from __future__ import annotations
 
-import math
 import re
 import tomllib
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Annotated, Any, Self
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any
 
 import pydantic
 import tomli_w
 from pydantic_core import ErrorDetails
 
-from swcore.basics import formats, maxima, require, textfile
+from swcore.basics import formats, require, textfile
 from swcore.errors import InputError
-from swcore.model.parameters import STRUCTURES, Model
-from swcore.trials import sample_size
+from swcore.model.parameters import Model
+from swcore.trials.scenario_tables import (
+    OUTCOME_KEYS,
+    TABLES,
+    VERSION_2_KEYS,
+    Correlation,
+    Costs,
+    Intervention,
+    Limits,
+    Outcome,
+    Table,
+    Testing,
+    Title,
+    TrialTable,
+    Uncertainty,
+    rule,
+)
 
-VERSION = 1
-OUTCOME_KEYS = {
-    "continuous": ("difference", "sd"),
-    "binary": ("p0", "p1"),
-    "count": ("rate0", "rate1", "overdispersion"),
-}
-
-
-def _rule(check: Callable[..., Any], **bounds: Any) -> pydantic.BeforeValidator:
-    """One of the shared checks as a validator, so that files and functions give the same messages."""
-    return pydantic.BeforeValidator(lambda value, info: check(info.field_name, value, **bounds))
-
-
-def _flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{name} must be true or false, not {formats.shown(value)}.")
-    return value
-
-
-def _sizes(name: str, value: object) -> int | tuple[int, ...]:
-    size = partial(require.whole, name, at_least=1, at_most=maxima.PARTICIPANTS)
-    if not isinstance(value, list | tuple):
-        return size(value)
-    if not 1 <= len(value) <= maxima.PLAN_SIZES:
-        raise InputError(f"{name} must list 1 to {maxima.PLAN_SIZES} sizes, not {len(value):,}.")
-    return tuple(map(size, value))
+VERSION = 2
 
 
-def _title(name: str, value: object) -> str:
-    if not isinstance(value, str) or len(value) > maxima.TITLE_CHARACTERS:
-        raise InputError(
-            f"{name} must be text of at most {maxima.TITLE_CHARACTERS} characters, not {formats.shown(value)}."
-        )
-    return value.encode(errors="replace").decode()
-
-
-Money = Annotated[float, _rule(require.number, at_least=0, at_most=maxima.MONEY)]
-Positive = Annotated[float, _rule(require.number, above=0, at_most=1e12)]
-Proportion = Annotated[float, _rule(require.number, at_least=0, at_most=1)]
-Risk = Annotated[float, _rule(require.number, above=0, below=1)]
-Count = Annotated[int, _rule(require.whole, at_least=1, at_most=maxima.CLUSTERS)]
-Flag = Annotated[bool, _rule(_flag)]
-
-
-class _Table(pydantic.BaseModel):
-    model_config = pydantic.ConfigDict(extra="forbid", frozen=True)
-
-    @pydantic.model_validator(mode="before")
-    @classmethod
-    def _drop_unset(cls, data: object) -> object:
-        """Treat None for an optional key as the key left out."""
-        if not isinstance(data, Mapping):
-            return data
-        optional = {name for name, field in cls.model_fields.items() if field.default is None}
-        return {key: value for key, value in data.items() if value is not None or key not in optional}
-
-
-class TrialTable(_Table):
-    """[trial]"""
-
-    periods: Annotated[int, _rule(require.whole, at_least=2, at_most=maxima.DESIGN_PERIODS)]
-    m: Annotated[int | tuple[int, ...], _rule(_sizes)]
-
-
-class Correlation(_Table):
-    """[correlation]"""
-
-    icc: Annotated[float, _rule(require.number, at_least=0, below=1)]
-    cac: Proportion = 1.0
-    iac: Proportion = 0.0
-    structure: Annotated[str, _rule(require.choice, options=STRUCTURES)] = "exchangeable"
-
-
-class Outcome(_Table):
-    """[outcome]"""
-
-    type: Annotated[str, _rule(require.choice, options=list(OUTCOME_KEYS))] = "continuous"
-    difference: Annotated[float, _rule(sample_size.checked_effect)] | None = None
-    sd: Positive = 1.0
-    p0: Risk | None = None
-    p1: Risk | None = None
-    rate0: Positive | None = None
-    rate1: Positive | None = None
-    overdispersion: Positive = 1.0
-
-    @pydantic.model_validator(mode="after")
-    def _fits_its_type(self) -> Self:
-        keys = OUTCOME_KEYS[self.type]
-        takes = f"a {self.type} outcome takes {formats.listed(keys)}"
-        if foreign := sorted(self.model_fields_set - {"type", *keys}):
-            raise InputError(f"{foreign[0]} does not apply: {takes}.")
-        if missing := [key for key in keys if getattr(self, key) is None]:
-            raise InputError(f"{missing[0]} is required: {takes}.")
-        if self.type != "continuous":
-            sample_size.checked_effect(f"{keys[1]} − {keys[0]}", self.effect_and_sd()[0])
-        return self
-
-    def effect_and_sd(self) -> tuple[float, float]:
-        """The difference to detect and the total SD."""
-        first, second, *_ = (getattr(self, key) for key in OUTCOME_KEYS[self.type])
-        effect = first if self.type == "continuous" else second - first
-        return effect, self.sd_at(effect)
-
-    def sd_at(self, effect: float) -> float:
-        """The total SD if the effect were this, approximated for binary and count outcomes."""
-        if self.p0 is not None:
-            return math.sqrt(sum(risk * (1 - risk) for risk in (self.p0, self.p0 + effect)) / 2)
-        if self.rate0 is not None:
-            return math.sqrt(self.overdispersion * (self.rate0 + effect / 2))
-        return self.sd
-
-
-class Testing(_Table):
-    """[test]"""
-
-    alpha: Annotated[float, _rule(sample_size.checked_alpha)] = 0.05
-    power: Risk = 0.8
-    distribution: Annotated[str, _rule(require.choice, options=sample_size.DISTRIBUTIONS)] = "normal"
-
-    @pydantic.model_validator(mode="after")
-    def _power_exceeds_alpha(self) -> Self:
-        sample_size.checked_power(self.power, self.alpha)
-        return self
-
-
-class Costs(_Table):
-    """[costs]"""
-
-    cluster: Money = 0.0
-    cluster_period: Money = 0.0
-    participant_control: Money = 0.0
-    participant_intervention: Money = 0.0
-    restart_control: Money = 0.0
-    restart_intervention: Money = 0.0
-
-    @pydantic.model_validator(mode="after")
-    def _something_costs(self) -> Self:
-        if max(self.model_dump().values()) < 1e-9:
-            raise InputError("must have at least one cost above 0: with all at 0, no design is the cheapest.")
-        return self
-
-
-class Limits(_Table):
-    """[limits]"""
-
-    budget: Annotated[float, _rule(require.number, above=0, at_most=maxima.MONEY)] | None = None
-    max_clusters: Count | None = None
-    max_clusters_per_period: Count | None = None
-    max_periods_per_cluster: Count | None = None
-    start_in_control: Flag = False
-    end_in_intervention: Flag = False
-    before_and_after: Flag = False
-    transition: Annotated[int, _rule(require.whole, at_least=0, at_most=maxima.DESIGN_PERIODS)] = 0
-    no_gaps: Flag = False
-
-
-TABLES: dict[str, type[_Table]] = {
-    "trial": TrialTable,
-    "correlation": Correlation,
-    "outcome": Outcome,
-    "test": Testing,
-    "costs": Costs,
-    "limits": Limits,
-}
-
-
-class Scenario(_Table):
+class Scenario(Table):
     """All that `plan` needs. Each table of the file is an attribute: `scenario.correlation.icc`.
 
     >>> scenario = Scenario.from_dict(
@@ -194,12 +45,15 @@ class Scenario(_Table):
     0.8
     """
 
-    version: Annotated[int, _rule(require.whole, at_least=1, at_most=VERSION)] = VERSION
-    title: Annotated[str, _rule(_title)] = ""
+    version: Annotated[int, rule(require.whole, at_least=1, at_most=VERSION)] = 1
+    """The oldest version of the file that can hold this scenario."""
+    title: Title = ""
     trial: TrialTable
     correlation: Correlation
     outcome: Outcome
+    intervention: Intervention = Intervention()
     test: Testing = Testing()
+    uncertainty: Uncertainty = Uncertainty()
     costs: Costs | None = None
     limits: Limits = Limits()
 
@@ -208,7 +62,7 @@ class Scenario(_Table):
         if isinstance(version, int) and version > VERSION:
             raise InputError(
                 f"This scenario has version {formats.shown(version)}, and this release of swcore reads "
-                f"version {VERSION}. Upgrade swcore to open it."
+                f"versions up to {VERSION}. Upgrade swcore to open it."
             )
         try:
             super().__init__(**data)
@@ -217,7 +71,30 @@ class Scenario(_Table):
             first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
             raise InputError(_message(first)) from None
         for m in self.sizes:
-            self.model(m)
+            self._require_usable_ranges(self.model(m))
+        is_wider = any(self._set_keys(table) for table in VERSION_2_KEYS) or not all(m % 1 == 0 for m in self.sizes)
+        object.__setattr__(self, "version", 2 if is_wider else 1)
+
+    def _require_usable_ranges(self, model: Model) -> None:
+        ranges = self.uncertainty.ranges()
+        for name, (low, high) in ranges.items():
+            if not low <= (assumed := getattr(model, name)) <= high:
+                raise InputError(
+                    f"[uncertainty] {name} must hold the assumed value, {assumed:g}, not run from {low:g} to {high:g}."
+                )
+        # Periods are most closely correlated at the highest cac and iac, and at one end of the icc.
+        highest: dict[str, Any] = {name: high for name, (_, high) in ranges.items()}
+        for icc in ranges.get("icc", (model.icc,)) if ranges else ():
+            highest["icc"] = icc
+            try:
+                replace(model, **highest)
+            except InputError as error:
+                raise InputError(f"[uncertainty] reaches too far: {error}") from None
+
+    def _set_keys(self, name: str) -> list[str]:
+        """The keys of version 2 in a table that differ from their defaults."""
+        table, fields = getattr(self, name), TABLES[name].model_fields
+        return [key for key in VERSION_2_KEYS[name] if getattr(table, key) != fields[key].default]
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Scenario:
@@ -236,29 +113,42 @@ class Scenario(_Table):
         textfile.write_bytes(path, scenario_toml(self).encode())
 
     def to_dict(self) -> dict[str, Any]:
-        """Nested dicts laid out like the file, with the defaults filled in."""
+        """Nested dicts laid out like the file, with the defaults of version 1 filled in."""
         data = self.model_dump(mode="json", exclude_none=True)
-        data["outcome"] = {key: data["outcome"][key] for key in ("type", *OUTCOME_KEYS[self.outcome.type])}
-        return data
+        data["outcome"] = {key: data["outcome"][key] for key in ("type", *OUTCOME_KEYS[self.outcome.type], "link")}
+        for name, keys in VERSION_2_KEYS.items():
+            unset = set(keys) - set(self._set_keys(name))
+            data[name] = {key: value for key, value in data[name].items() if key not in unset}
+        return {name: table for name, table in data.items() if table != {}}
 
     @property
-    def sizes(self) -> tuple[int, ...]:
+    def sizes(self) -> tuple[float, ...]:
         """The values of m to choose from."""
         m = self.trial.m
         return tuple(dict.fromkeys(m)) if isinstance(m, tuple) else (m,)
 
     @property
     def effect(self) -> float:
-        """The difference in means, risks or rates to detect."""
-        return self.outcome.effect_and_sd()[0]
+        """The difference in means, risks or rates to detect or, with a link, the log odds ratio or log rate ratio."""
+        link = self.outcome.scale()
+        return link.effect if link else self.outcome.effect_and_sd()[0]
 
-    def model(self, m: int | None = None) -> Model:
-        """The correlation model, for `power` and `variance`. Give `m` if the scenario lists several."""
+    def model(self, m: float | None = None) -> Model:
+        """The model, for `power` and `variance`. Give `m` if the scenario lists several."""
         if m is None:
             if len(self.sizes) > 1:
                 raise InputError(f"The scenario lists several values of m, {list(self.sizes)}: choose one.")
             m = self.sizes[0]
-        return Model(m=m, sd=self.outcome.effect_and_sd()[1], **self.correlation.model_dump())
+        return Model(
+            m=m,
+            sd=self.outcome.effect_and_sd()[1],
+            size_cv=self.trial.size_cv,
+            time_trend=self.trial.time_trend,
+            link=self.outcome.scale(),
+            sides=self.test.sides,
+            **vars(self.correlation),
+            **vars(self.intervention),
+        )
 
 
 def parse_scenario(content: bytes) -> Scenario:

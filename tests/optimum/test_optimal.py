@@ -6,7 +6,7 @@ import pytest
 import swcore
 from benchmarks.baselines import one_cone_programme
 from swcore.model.design import mirror
-from swcore.model.parameters import correlation
+from swcore.model.rho import correlation
 from swcore.optimum import cone
 from swcore.optimum.best_sequences import Exchangeable
 from swcore.optimum.optimal import optimum_under

@@ -6,9 +6,10 @@ import swcore
 from swcore import Design, Infeasible, InputError, Scenario
 from swcore.planning import search
 from swcore.planning.planner import watched_plan
-from swcore.planning.sensitivity import best_by_clusters, power_by_correlation
+from swcore.planning.trade_offs import best_by_clusters
 from swcore.reporting import statements
 from swcore.trials.scenario import revised
+from swcore.trials.sensitivity import power_by_correlation
 from tests import reference
 
 PLANS = reference.load("plans.json")

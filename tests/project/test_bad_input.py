@@ -90,7 +90,7 @@ def test_each_scenario_key(table, keys, key):
     [
         ({}, "at least one sequence"),
         ({"01": 0}, "at least one sequence"),
-        ({"012": 1}, "made of 0, 1 and X, not '012'"),
+        ({"012": 1}, "made of 0, 1, X and W, not '012'"),
         ({1: 1}, "must be text"),
         ({"01": 1, "011": 1}, "not 2 and 3"),
         ({"XX": 1, "01": 1}, "collects no data"),

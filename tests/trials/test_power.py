@@ -6,7 +6,7 @@ from scipy import integrate, stats
 
 import swcore
 from swcore import Design, InputError, Model, Scenario
-from swcore.trials.sample_size import miss_rate
+from swcore.trials.significance import Test
 from tests import reference
 
 SCHOOL = Model(m=50, icc=0.02, cac=0.8)
@@ -46,7 +46,7 @@ def test_the_t_test_matches_numerical_integration(freedom, alpha):
 
         kinks = np.clip([-shift - critical, -shift, critical - shift], -9, 9)
         expected = integrate.quad(missed, -9, 9, points=kinks, limit=200)[0]
-        assert miss_rate(shift, alpha, freedom) == pytest.approx(expected, abs=1e-8)
+        assert Test(alpha, "t").miss_rate(shift, freedom + 2) == pytest.approx(expected, abs=1e-8)
 
 
 @pytest.mark.parametrize(("distribution", "freedom"), [("normal", None), ("t", 7)])

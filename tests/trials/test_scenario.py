@@ -1,3 +1,5 @@
+import tomllib
+
 import pytest
 
 from swcore import InputError, Scenario
@@ -33,7 +35,7 @@ def test_encodings_and_line_ends(encoding, line_end):
         ({"trial": {"m": 5}}, r"\[trial\] periods is required"),
         ({"trial": 5}, "must be a table"),
         ({"trial": {"periods": 2, "m": []}}, "m must list"),
-        ({"trial": {"periods": 2, "m": [5, 2.5]}}, "m must be a whole number, not 2.5"),
+        ({"trial": {"periods": 2, "m": [5, 0.5]}}, "m must be at least 1"),
         ({"test": {"power": 80}}, "For 80%, write 0.8"),
         ({"test": {"power": 0.01}}, "above alpha"),
         ({"outcome": {"difference": 0}}, "no effect"),
@@ -44,7 +46,19 @@ def test_encodings_and_line_ends(encoding, line_end):
         ({"costs": {"cluster": 0}}, "at least one cost"),
         ({"limits": {"no_gaps": "yes"}}, "true or false"),
         ({"correlation": {"icc": 0.1, "iac": 1}}, "perfectly correlated"),
-        ({"version": 2, "new": {}}, "version 2.*Upgrade"),
+        ({"intervention": {"ramp": [0.5], "delay": 1}}, "ramp and delay each say"),
+        ({"intervention": {"ramp": [50]}}, "For 50%, write 0.5"),
+        ({"intervention": {"ramp": 0.5}}, "square brackets"),
+        ({"intervention": {"exposure_weights": [0, 0]}}, "a weight above 0"),
+        ({"intervention": {"effect_sd": 1e9}}, "swamps"),
+        ({"outcome": {"difference": 1, "link": "logit"}}, "for a binary outcome, not a continuous"),
+        ({"test": {"sides": 3}}, "sides must be"),
+        ({"uncertainty": {"icc": [0.03, 0.1]}}, "must hold the assumed value, 0.02"),
+        ({"uncertainty": {"icc": [0.1, 0.01]}}, "lower first"),
+        ({"uncertainty": {"cac": [0.5, 1], "iac": [0, 1]}}, "reaches too far.*perfectly"),
+        ({"trial": {"periods": 2, "m": 5, "size_cv": 2}}, "at most 1.5"),
+        ({"trial": {"periods": 2, "m": 5, "period_labels": ["Jan", ""]}}, "plain text"),
+        ({"version": 3, "new": {}}, "version 3.*Upgrade"),
     ],
 )
 def test_mistakes_are_named(changes, message):
@@ -80,3 +94,32 @@ def test_the_examples_are_the_reference_scenarios():
 def test_no_break_spaces_are_allowed_around_keys_and_kept_in_a_title():
     scenario = parse_scenario(TEXT.replace("Étude", "Phase 3").replace(" ", "\u00a0").encode())
     assert (scenario.title, scenario.trial.m) == ("Phase\u00a03", 50)
+
+
+def test_options_may_be_capitalised():
+    text = TEXT.replace("[outcome]", 'structure = "Decay"\n[test]\ndistribution = "T"\n[outcome]')
+    scenario = parse_scenario(text.encode())
+    assert (scenario.correlation.structure, scenario.test.distribution) == ("decay", "t")
+
+
+def test_a_new_key_at_its_default_leaves_no_trace():
+    defaults = {"version": 2, "intervention": {"ramp": [], "effect_sd": 0}, "test": {"sides": 2}, "uncertainty": {}}
+    scenario, plain = Scenario.from_dict(reference.SCHOOLS | defaults), Scenario.from_dict(reference.SCHOOLS)
+    assert (scenario, scenario.to_dict()) == (plain, plain.to_dict())
+    assert list(plain.to_dict()) == ["version", "title", "trial", "correlation", "outcome", "test", "limits"]
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"trial": {"periods": 2, "m": 7.5}},
+        {"trial": {"periods": 2, "m": 7, "period_labels": ["Autumn", "Spring"]}},
+        {"intervention": {"ramp": [0.5]}},
+        {"uncertainty": {"icc": [0.01, 0.1]}},
+    ],
+)
+def test_a_file_that_uses_a_new_key_is_saved_as_version_2(tables, tmp_path):
+    scenario = Scenario.from_dict(reference.SCHOOLS | tables | {"version": 1})
+    scenario.save(tmp_path / "s.toml")
+    assert tomllib.loads((tmp_path / "s.toml").read_text()).items() >= (tables | {"version": 2}).items()
+    assert Scenario.load(tmp_path / "s.toml") == scenario
