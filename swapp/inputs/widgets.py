@@ -1,5 +1,6 @@
 """The widget for each input."""
 
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -7,6 +8,15 @@ import streamlit as st
 from swapp.inputs import links, state
 from swapp.inputs.fields import FIELDS
 from swcore.basics import maxima
+
+_NUMBER_GUARD = st.components.v2.component(
+    "number_guard", js=Path(__file__).with_name("number_guard.js").read_text(encoding="utf-8")
+)
+
+
+def guard_numbers() -> None:
+    """Make every number field on the page read 0,3 as 0.3, and refuse what the browser would misread."""
+    _NUMBER_GUARD(key="number-guard")
 
 
 def field(key: str, label: str | None = None, **also_set: Any) -> Any:
