@@ -4,10 +4,9 @@ The router lives in swapp/, away from pages/. With both in one folder, Streamlit
 request after a start is a deep link.
 """
 
-from pathlib import Path
-
 import streamlit as st
 
-import swapp
+from swapp import server
 
-app = st.App(Path(swapp.__file__).with_name("router.py"))
+server.forgo_address_lookups()
+app = st.App(server.ROUTER, lifespan=server.lifespan)

@@ -5,8 +5,8 @@ from pathlib import Path
 import streamlit as st
 
 from swapp import paths
-from swapp.inputs import state
-from swapp.toolkit import display
+from swapp.inputs import state, widgets
+from swapp.toolkit import background, display
 
 _PAGES = {
     "home": "Home",
@@ -29,6 +29,8 @@ if st.session_state.get("page") != page.title:
     st.session_state.page = page.title
 st.html(Path(__file__).with_name("style.css"))
 state.begin()
+background.enter(page.title)
+widgets.guard_numbers()
 if page.url_path in ("plan", "check"):  # These may stop early, or go on searching.
     state.publish()
 with st.container():

@@ -1,6 +1,7 @@
 """A real server and a real Chromium, for the browser tests and the benchmarks."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -14,7 +15,8 @@ from playwright.sync_api import sync_playwright
 CHROMIUM = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
-APP = [sys.executable, "-c", "from swapp.cli import main; raise SystemExit(main())", "app", "--no-browser", "--port"]
+SWCORE = [sys.executable, "-c", "from swapp.cli import main; raise SystemExit(main())"]
+APP = [*SWCORE, "app", "--no-browser", "--port"]
 
 
 @contextmanager
@@ -38,7 +40,7 @@ def serving(command=APP, env=None):
                 process.kill()
         log.seek(0)
         output = log.read()
-        assert "Uncaught app exe" not in output, output
+        assert not re.search("Uncaught app exe|Traceback|Aborted|terminate called", output), output
 
 
 def _wait_for(port, process, log):

@@ -5,6 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 from swapp import paths
 from swapp.inputs.fields import FIELDS, in_page_words
+from swapp.toolkit import plan_job
 from tests import reference
 
 # For each input: a page that uses it, the other inputs that bring it into use, and a value out of its range.
@@ -37,6 +38,12 @@ TABS = {
     "plan": ["Tidy alternative", "Side by side", "Sensitivity", "Paragraph and report", "Randomise"],
     "check": ["What matters most", "Side by side", "Sensitivity", "Paragraph and report", "Randomise"],
 }
+
+
+@pytest.fixture(autouse=True)
+def _wait_for_the_search(monkeypatch):
+    """AppTest forgets the open tab when a page redraws itself, as Plan does if its search outlasts the first wait."""
+    monkeypatch.setattr(plan_job, "FIRST_WAIT", 60)
 
 
 def opened(name, tab=None, **query):
