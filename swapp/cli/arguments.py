@@ -1,7 +1,6 @@
 """The `swcore` command: its arguments, and what happens on bad input."""
 
 import argparse
-import io
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -24,11 +23,8 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def run(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # A Windows pipe may have no ρ.
     try:
         arguments = _parser().parse_args(argv)
         arguments.run(arguments)
@@ -39,8 +35,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"swcore: {error}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        return 130
     return 0
 
 
@@ -70,7 +64,14 @@ def _parser() -> argparse.ArgumentParser:
 def _app_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--port", type=int, help="the port (default: 8501, or the next that is free)")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.set_defaults(run=lambda arguments: launch(arguments.port, not arguments.no_browser))
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a host name under which a reverse proxy serves the app; may be repeated",
+    )
+    parser.set_defaults(run=lambda arguments: launch(arguments.port, not arguments.no_browser, arguments.allow_host))
 
 
 def _optimal_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,15 +2,17 @@
 
 import json
 import os
+import sys
 from argparse import Namespace
 
 import swcore
 from swcore import Design, InputError
-from swcore.basics import formats
+from swcore.basics import formats, textfile
 from swcore.model import families
 from swcore.model.rho import correlation
 from swcore.optimum.optimal import optimum_under
 from swcore.optimum.rounding import apportion
+from swcore.reading.designs import read_table
 from swcore.reporting import statements, tables
 from swcore.trials.assessment import Assessment
 from swcore.trials.trial import Trial
@@ -55,7 +57,10 @@ def check(arguments: Namespace) -> None:
     if bad := [setting for setting in arguments.read_as if "=" not in setting]:
         raise InputError(f"--read-as must look like 2=no-data, not {bad[0]!r}.")
     _protect(arguments, arguments.design, arguments.scenario)
-    design = swcore.read_design(arguments.design, dict(setting.rsplit("=", 1) for setting in arguments.read_as))
+    answers = dict(setting.rsplit("=", 1) for setting in arguments.read_as)
+    reading = read_table(textfile.read_bytes(arguments.design), answers)
+    design = reading.design
+    arguments.notes = [f"Read {len(design.allocation):,} sequences over {design.periods} periods.", *reading.notes]
     if arguments.clusters is not None:
         design = apportion(design, arguments.clusters)
     if arguments.scenario is None:
@@ -106,6 +111,8 @@ def _deliver_trial(arguments: Namespace, trial: Trial, facts: Facts, lines: list
 def _deliver(arguments: Namespace, design: Design, facts: Facts, lines: list[str]) -> None:
     if arguments.csv is not None:
         swcore.write_design(design, arguments.csv)
+    if notes := getattr(arguments, "notes", None):
+        print(*notes, end="\n" if arguments.json else "\n\n", file=sys.stderr if arguments.json else sys.stdout)
     if arguments.json:
         sizes = _attributes(design, "periods", "clusters", "cluster_periods")
         print(json.dumps({"design": design.allocation, **sizes, **facts}, indent=2))

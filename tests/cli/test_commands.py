@@ -44,6 +44,14 @@ def test_check(run_json):
     assert run_json("check", TWOS, "--rho", 0.5, "--read-as", "2=no-data")["design"] == {"01X": 1, "X01": 1}
 
 
+def test_check_says_how_it_read_the_table(capsys):
+    for options, stream in (([], "out"), (["--json"], "err")):
+        assert main(["check", DOG_LEG, "--rho", "0.5", *options]) == 0
+        first_line = getattr(capsys.readouterr(), stream).splitlines()[0]
+        assert first_line.startswith("Read 3 sequences over 2 periods.")
+        assert "gives the counts of clusters" in first_line
+
+
 def test_tables_for_people(capsys):
     assert main(["plan", SCHOOLS]) == 0
     output = capsys.readouterr().out
@@ -69,6 +77,7 @@ def test_tables_for_people(capsys):
         (["check", TWOS, "--rho", "0.5", "--read-as", "2"], "must look like"),
         (["check", NO_CONTRAST, "--rho", "0.5"], "no period has both"),
         (["app", "--port", "99999"], "--port"),
+        (["app", "--allow-host", "https://swcore.example.org"], "--allow-host"),
     ],
 )
 def test_bad_input_gives_one_line_and_status_2(arguments, message, capsys):
