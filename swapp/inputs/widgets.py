@@ -1,5 +1,6 @@
 """The widget for each input."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,8 @@ def guard_numbers() -> None:
     _NUMBER_GUARD(key="number-guard")
 
 
-def field(key: str, label: str | None = None, **also_set: Any) -> Any:
-    """Show an input and return its value. Changing it sets the inputs in `also_set` too."""
+def field(key: str, label: str | None = None, then: Callable[[], None] | None = None, **also_set: Any) -> Any:
+    """Show an input and return its value. Changing it sets the inputs in `also_set` too, and calls `then`."""
     spec, value, widget = FIELDS[key], state.get(key), state.widget_key(key)
 
     def changed() -> None:
@@ -31,6 +32,8 @@ def field(key: str, label: str | None = None, **also_set: Any) -> Any:
             return
         state.record(key, links.typed(key, new) if new is not None and spec.kind in (int, float) else new)
         state.put(**also_set)
+        if then:
+            then()
 
     shared: dict[str, Any] = {"label": label or spec.label, "key": widget, "help": spec.help, "on_change": changed}
     if spec.options:

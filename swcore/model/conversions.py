@@ -1,4 +1,4 @@
-"""From the figures that earlier studies report to the ICC, CAC and total SD."""
+"""From the figures that earlier studies report to the ICC, CAC and total SD, and back."""
 
 import math
 from typing import NamedTuple
@@ -55,3 +55,14 @@ def total_sd(within_sd: float, icc: float) -> float:
     """
     within_sd = require.number("The within-cluster SD", within_sd, above=0)
     return within_sd / math.sqrt(1 - require.number("The within-period ICC", icc, at_least=0, below=1))
+
+
+def between_period_icc(icc: float, cac: float) -> float:
+    """The ICC of two people in one cluster in different periods: the inverse of `cac_from_iccs`."""
+    return require.number("icc", icc, at_least=0, below=1) * require.number("cac", cac, at_least=0, at_most=1)
+
+
+def components(icc: float, cac: float, sd: float) -> tuple[float, float, float]:
+    """The cluster, cluster-period and individual variances: the inverse of `from_components`."""
+    between, total = between_period_icc(icc, cac), require.number("sd", sd, above=0) ** 2
+    return between * total, (icc - between) * total, (1 - icc) * total

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from swcore import InputError, Model
-from swcore.model.conversions import cac_from_iccs, from_components, total_sd
+from swcore.model.conversions import between_period_icc, cac_from_iccs, components, from_components, total_sd
 
 
 def test_components_give_the_covariances_of_the_mixed_model():
@@ -16,6 +16,11 @@ def test_components_give_the_covariances_of_the_mixed_model():
 def test_the_other_two_routes_reach_the_same_figures():
     assert cac_from_iccs(3 / 44, 2.3 / 44) == pytest.approx(2.3 / 3)
     assert total_sd(41**0.5, 3 / 44) == pytest.approx(44**0.5)
+
+
+def test_the_way_back():
+    assert between_period_icc(0.04, 0.75) == pytest.approx(0.03)
+    assert components(0.04, 0.75, 10) == pytest.approx((3, 1, 96))
 
 
 def test_no_clustering():
