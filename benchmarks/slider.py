@@ -1,7 +1,8 @@
-"""From releasing the slider to both charts redrawn: `python -m benchmarks.slider`."""
+"""Redraws a second while the slider is dragged, and the wait after its release: `python -m benchmarks.slider`."""
 
 import statistics
 import sys
+import time
 from pathlib import Path
 
 import psutil
@@ -23,38 +24,59 @@ PAGES = (
     "multi-period?periods=12&decay=0.99",
     "multi-period?periods=50",
 )
+DRAGS, DRAG_SECONDS = 5, 3.0
 
+# A redraw is a frame by which both charts have changed since the last one.
 _WATCH = """() => {
-  const charts = () => [...document.querySelectorAll('.js-plotly-plot')].slice(0, 2);
   const drawn = chart => [...chart.querySelectorAll('.cartesianlayer path')]
     .map(path => path.getAttribute('d') + path.getAttribute('transform')).join();
-  const before = charts().map(drawn);
-  window.redraw = new Promise(resolve => document.addEventListener('pointerup', () => {
-    const start = performance.now();
-    const isNew = (chart, at) => drawn(chart) && drawn(chart) !== before[at];
-    const poll = () => charts().length === 2 && charts().every(isNew)
-      || performance.now() - start > 30000 ? resolve(performance.now() - start) : requestAnimationFrame(poll);
-    poll();
-  }, {once: true, capture: true}));
+  const pictures = () => [...document.querySelectorAll('.js-plotly-plot')].slice(0, 2).map(drawn);
+  const watch = window.watch = {redraws: []};
+  for (const type of ['pointerdown', 'pointerup'])
+    document.addEventListener(type, event => watch[type] = event.timeStamp, {once: true, capture: true});
+  let last = pictures();
+  const poll = () => {
+    const now = pictures();
+    if (now.length === 2 && now.every((picture, at) => picture && picture !== last[at])) {
+      watch.redraws.push(performance.now());
+      last = now;
+    }
+    if (window.watch === watch) requestAnimationFrame(poll);
+  };
+  poll();
 }"""
 
 
-def redraw_milliseconds(page: Page, position: float) -> float:
-    """Drag the slider to a position between 0 and 1, and time the redraw."""
-    box = page.locator('[data-testid="stSlider"]').first.bounding_box()
+def drag(page: Page, start: float, end: float) -> tuple[float, float]:
+    """Drag steadily between two places on the slider. Gives redraws a second, and ms from release to the last."""
+    box = page.get_by_role("slider").bounding_box()
+
+    def move_to(position: float) -> None:
+        page.mouse.move(box["x"] + position * box["width"], box["y"] + box["height"] / 2)
+
+    move_to(start)
     page.evaluate(_WATCH)
-    page.mouse.click(box["x"] + position * box["width"], box["y"] + box["height"] - 20)
-    return page.evaluate("window.redraw")
+    page.mouse.down()
+    began = time.monotonic()
+    while (done := (time.monotonic() - began) / DRAG_SECONDS) < 1:
+        move_to(start + done * (end - start))
+    move_to(end)
+    page.mouse.up()
+    settle(page)
+    watch = page.evaluate("() => { const {watch} = window; window.watch = null; return watch; }")
+    pressed, released, redraws = watch["pointerdown"], watch["pointerup"], watch["redraws"]
+    return 1000 * sum(at <= released for at in redraws) / (released - pressed), max(redraws[-1] - released, 0)
 
 
-def median_redraws(pages: list[Page]) -> list[float]:
-    """The pages take turns, so that a busy spell on the machine slows them alike."""
-    times: list[list[float]] = [[] for _ in pages]
-    for step in range(26):
-        for page, own in zip(pages, times, strict=True):
-            own.append(redraw_milliseconds(page, 0.05 + (step * 0.37) % 0.9))
-            settle(page)
-    return [statistics.median(own[1:]) for own in times]
+def median_drags(pages: list[Page]) -> list[list[float]]:
+    """The pages take turns, so that a busy spell on the machine slows them alike. The first turn only warms up."""
+    results: list[list[tuple[float, float]]] = [[] for _ in pages]
+    for turn in range(DRAGS + 1):
+        # Each drag crosses the flip, and ends at a value of its own.
+        ends = (0.03, 0.97 - 0.01 * turn) if turn % 2 else (0.97, 0.03 + 0.01 * turn)
+        for page, own in zip(pages, results, strict=True):
+            own.append(drag(page, *ends))
+    return [[statistics.median(figures) for figures in zip(*own[1:], strict=True)] for own in results]
 
 
 def opened(browser: Browser, url: str) -> Page:
@@ -78,8 +100,11 @@ def main() -> None:
         bare_page = opened(browser, bare)
         for path in PAGES:
             page = opened(browser, f"{url}/{path}")
-            baseline, own = median_redraws([bare_page, page])
-            print(f"/{path}: {own:.0f} ms against {baseline:.0f} ms, {own / baseline:.2f} times the bare page")
+            (bare_rate, bare_wait), (rate, wait) = median_drags([bare_page, page])
+            print(
+                f"/{path}: {rate:.1f} redraws a second, {rate / bare_rate:.2f} of the bare page's {bare_rate:.1f}. "
+                f"The last came {wait:.0f} ms after release, against {bare_wait:.0f} ms."
+            )
             page.close()
         print(f"Server memory: {psutil.Process(server.pid).memory_info().rss / 2**20:.0f} MB")
         first_design(opened(browser, f"{url}/plan?max_clusters=60&difference=0.2"))

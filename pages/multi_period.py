@@ -10,17 +10,19 @@ from swcore.model import families
 from swcore.reporting import statements, tables
 
 display.title("The best design for more periods")
-rho = rho_inputs.rho_row("periods", "decay")
-periods, decay = state.get("periods"), state.get("decay")
-result = cached.optimal_design(periods, rho, decay)
-claim = "optimal design" if result.proven and result.complete else "best design found"
-display.answer(
-    f"With {periods} periods and ρ = {formats.rho(rho)}, the {claim} is a "
-    f"{families.form_name(result.form, periods)}, with a scaled variance of {formats.figure(result.scaled_variance)}."
-)
-display.guarantee(statements.optimum_guarantee(result))
+with rho_inputs.following_rho("periods", "decay") as rho:
+    periods, decay = state.get("periods"), state.get("decay")
+    result = cached.optimal_design(periods, rho, decay)
+    claim = "optimal design" if result.proven and result.complete else "best design found"
+    display.answer(
+        f"With {periods} periods and ρ = {formats.rho(rho)}, the {claim} is a "
+        f"{families.form_name(result.form, periods)}, "
+        f"with a scaled variance of {formats.figure(result.scaled_variance)}."
+    )
+    display.guarantee(statements.optimum_guarantee(result))
 
-design = optimum.show(result.design, result.scaled_variance, rho, decay, partial(flip.summary, periods, rho, decay))
+    design = optimum.show(result.design, result.scaled_variance, rho, decay, partial(flip.summary, periods, rho, decay))
+
 display.tabs(
     "multi-period-tab",
     {

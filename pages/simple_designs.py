@@ -15,25 +15,27 @@ from swcore.plots import paper
 from swcore.plots.designs import side_by_side
 
 display.title("Three simple two-period designs")
-rho = rho_inputs.rho_row()
-optimum, pick = swcore.two_period_optimum(rho), best_simple(rho)
-designs = SIMPLE_DESIGNS | {"Optimum for this ρ": optimum.design}
-display.answer(
-    f"At ρ = {formats.rho(rho)}, pick the {pick.lower()} design: its variance is "
-    f"{formats.percent(extra_variance(designs[pick], rho))} above the optimum's."
-)
-
-left, right = st.columns(2, gap="medium")
-with left:
-    display.chart(side_by_side(designs, 340), "simple-designs", "The three simple designs and the optimum")
-    st.caption("Each design has the same shaded area, so the same amount of data. Before-after has a control arm.")
-with right:
-    display.chart(paper.simple_variances(rho, optimum.scaled_variance), "simple-variances", "Their variances against ρ")
-    low, high = map(formats.rho, cut_offs())
-    st.caption(
-        f"Pick 1:1:1 below ρ = {low}, 2:1:2 up to {high}, and before-after above. This is the paper's Figure 2(b)."
+with rho_inputs.following_rho() as rho:
+    optimum, pick = swcore.two_period_optimum(rho), best_simple(rho)
+    designs = SIMPLE_DESIGNS | {"Optimum for this ρ": optimum.design}
+    display.answer(
+        f"At ρ = {formats.rho(rho)}, pick the {pick.lower()} design: its variance is "
+        f"{formats.percent(extra_variance(designs[pick], rho))} above the optimum's."
     )
-downloads.picker(designs, "simple-design", first=pick, rho=rho)
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        display.chart(side_by_side(designs, 340), "simple-designs", "The three simple designs and the optimum")
+        st.caption("Each design has the same shaded area, so the same amount of data. Before-after has a control arm.")
+    with right:
+        display.chart(
+            paper.simple_variances(rho, optimum.scaled_variance), "simple-variances", "Their variances against ρ"
+        )
+        low, high = map(formats.rho, cut_offs())
+        st.caption(
+            f"Pick 1:1:1 below ρ = {low}, 2:1:2 up to {high}, and before-after above. This is the paper's Figure 2(b)."
+        )
+    downloads.picker(designs, "simple-design", first=pick, rho=rho)
 
 left, right = st.columns(2, gap="medium")
 with left, display.errors_shown():

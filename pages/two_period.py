@@ -15,13 +15,19 @@ from swcore.reporting import statements, tables
 NEAR_FLIP, WRONG_BY = 0.04, 0.02
 
 display.title("The best design for two periods")
-rho = rho_inputs.rho_row()
-result = swcore.two_period_optimum(rho)
-display.answer(
-    f"At ρ = {formats.rho(rho)} the optimal one-way design is the {families.form_name(result.form, 2)}: "
-    f"{statements.two_period_shares(result.design)}."
-)
-# The place is kept even when empty, so that the charts below are not rebuilt when the warning comes or goes.
+with rho_inputs.following_rho() as rho:
+    result = swcore.two_period_optimum(rho)
+    display.answer(
+        f"At ρ = {formats.rho(rho)} the optimal one-way design is the {families.form_name(result.form, 2)}: "
+        f"{statements.two_period_shares(result.design)}."
+    )
+    caption = (
+        f"The scaled variance, N·Var/σ², is {formats.figure(result.scaled_variance)}. The cluster-periods needed are "
+        "proportional to it. This is the paper's Figure 2(a)."
+    )
+    design = optimum.show(result.design, result.scaled_variance, rho, 1.0, lambda: caption)
+
+# The place is kept even when empty, so that the charts further down are not rebuilt when the warning comes or goes.
 warning = st.empty()
 if abs(rho - FLIP) <= NEAR_FLIP:
     warning.warning(
@@ -29,12 +35,6 @@ if abs(rho - FLIP) <= NEAR_FLIP:
         f"{WRONG_BY} below the flip, the complete design has {wrong_form_cost(FLIP - WRONG_BY):.0%} more variance than "
         f"the dog-leg. If it is {WRONG_BY} above, the dog-leg has {wrong_form_cost(FLIP + WRONG_BY):.0%} more."
     )
-
-caption = (
-    f"The scaled variance, N·Var/σ², is {formats.figure(result.scaled_variance)}. The cluster-periods needed are "
-    "proportional to it. This is the paper's Figure 2(a)."
-)
-design = optimum.show(result.design, result.scaled_variance, rho, 1.0, lambda: caption)
 
 left, right = st.columns(2, gap="medium")
 with left:

@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from swapp import paths
-from swapp.inputs import state, widgets
+from swapp.inputs import slider, state, widgets
 from swapp.toolkit import background, display
 
 _PAGES = {
@@ -31,6 +31,7 @@ st.html(Path(__file__).with_name("style.css"))
 state.begin()
 background.enter(page.title)
 widgets.guard_numbers()
+is_dragging = slider.is_held()
 if page.url_path in ("plan", "check"):  # These may stop early, or go on searching.
     state.publish()
 with st.container():
@@ -38,4 +39,5 @@ with st.container():
         st.error(display.plain(problem))
 with display.errors_shown():
     page.run()
-state.publish()
+if not is_dragging:  # Each new address is a step for the Back button.
+    state.publish()
