@@ -5,6 +5,9 @@ import math
 from collections.abc import Iterable
 from numbers import Real
 
+_USUAL_TARGETS = (0.8, 0.85, 0.9, 0.95)
+_MOST_PLACES = 4
+
 
 def percent(share: float) -> str:
     """A proportion to one decimal place, never rounded to a certainty that it is not."""
@@ -13,9 +16,23 @@ def percent(share: float) -> str:
     return f"{share + 0.0:.1%}".replace("-0.0%", "0.0%")
 
 
-def power(chance: float) -> str:
-    """A power, which is never quite 100%."""
-    return "over 99.9%" if chance >= 0.9995 else percent(chance)
+def power(chance: float, wanted: float | None = None) -> str:
+    """A power, which is never quite 100%, with the digits that keep it on its own side of the `wanted` power.
+
+    Without one, the usual targets are kept apart.
+
+    >>> power(0.79988, 0.8), power(0.80012, 0.8)
+    ('79.99%', '80.0%')
+    """
+    marks = _USUAL_TARGETS if wanted is None else (wanted,)
+    if chance >= max(0.9995, *marks):
+        return "over 99.9%" if max(marks) <= 0.999 else f"at least {target(max(marks))}"
+    for places in range(1, _MOST_PLACES + 1):
+        digits = f"{100 * chance:.{places}f}"
+        if all((float(digits) < round(100 * mark, 10)) == (chance < mark) for mark in marks):
+            return f"{digits}%"
+    nearest = min(marks, key=lambda mark: abs(mark - chance))
+    return f"just under {target(nearest)}" if chance < nearest else target(nearest)
 
 
 def target(share: float) -> str:

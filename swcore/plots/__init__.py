@@ -1,6 +1,7 @@
 """Plotly figures made from results, for pages, reports and notebooks alike."""
 
-from swcore.plots.designs import cell_contributions, schematic
+from swcore.plots.contributions import cell_contributions
+from swcore.plots.designs import schematic
 from swcore.plots.searches import greedy_progress, robust_efficiency
 from swcore.plots.trials import power_sensitivity
 

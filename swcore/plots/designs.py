@@ -1,8 +1,7 @@
 """Pictures of designs: periods as columns, and a row's height as its clusters."""
 
-import html
-import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import accumulate
 
 import numpy as np
@@ -10,13 +9,17 @@ from plotly import graph_objects as go
 
 from swcore.basics import formats, require
 from swcore.errors import InputError
-from swcore.model.design import Design, is_whole
-from swcore.plots import style
+from swcore.model.design import Design, is_whole, start
+from swcore.plots import periods, style
 from swcore.plots.style import Spec
-from swcore.trials.influence import Influence
-from swcore.trials.trial import Trial
 
 _MOST_RECTANGLES = 4000
+# Pixels that the margins take from a figure's height.
+_MARGINS = 116
+# A short design stands in a place this wide, beside the longest, so that its name has room.
+_LEAST_PLACE = 0.7
+_CLEAR = "rgba(0,0,0,0)"
+_STARTED_TINT = "rgba(209,125,0,0.45)"
 _CELLS: dict[str, tuple[str, Spec, str]] = {
     "0": ("Control (0)", {"color": style.CONTROL_FILL}, "#14314d"),
     "1": (
@@ -27,141 +30,173 @@ _CELLS: dict[str, tuple[str, Spec, str]] = {
         },
         "white",
     ),
+    "W": (
+        "Started, no data (W)",
+        {"color": _CLEAR, "pattern": {"shape": ".", "fgcolor": style.AMBER, "bgcolor": _CLEAR, "solidity": 0.04}},
+        style.AMBER,
+    ),
 }
+# In one image, each cell is a level of a colour scale.
+_LEVELS = {"0": 0, "1": 1, "W": 2, "X": np.nan}
+
+Rectangle = tuple[float, float, float, str, str]
 
 
-def schematic(designs: Design | Mapping[str, Design], height: int = 340) -> go.Figure:
+@dataclass(frozen=True)
+class _Panel:
+    """A design, its left edge, the height of one cluster, and a name for each period."""
+
+    design: Design
+    left: float
+    scale: float
+    names: Sequence[str]
+
+    @property
+    def top(self) -> float:
+        return self.design.clusters * self.scale
+
+    def rows(self) -> list[tuple[str, float, float]]:
+        """Each sequence from the top, with its base and its height."""
+        heights = [count * self.scale for count in self.design.allocation.values()]
+        bases = (self.top - above for above in accumulate(heights))
+        return list(zip(self.design.allocation, bases, heights, strict=True))
+
+
+def schematic(
+    designs: Design | Mapping[str, Design], height: int = 340, *, period_labels: Sequence[str] = ()
+) -> go.Figure:
     """One design, or several named designs side by side on one scale.
 
     Equal data collection is equal shaded area. Designs in whole clusters are drawn at their true size; if any
-    is in shares, all are scaled to the same number of cluster-periods.
+    is in shares, all are scaled to the same number of cluster-periods. A sequence starts the intervention at its
+    first 1, unless it has W: then every start is marked. `period_labels` name the periods, from the first.
     """
-    height = require.whole("height", height, 100, 5000)
+    height, labels = require.whole("height", height, 100, 5000), periods.checked_labels(period_labels)
     if isinstance(designs, Design):
-        return _single(designs, height)
+        return _single(designs, height, labels)
     if not isinstance(designs, Mapping) or not designs or not all(isinstance(d, Design) for d in designs.values()):
         raise InputError(f"designs must be a Design, or a dict of them by name, not {formats.shown(designs)}.")
-    return side_by_side(designs, height, true_size=all(map(is_whole, designs.values())))
+    return side_by_side(designs, height, true_size=all(map(is_whole, designs.values())), labels=labels)
 
 
-def side_by_side(designs: Mapping[str, Design], height: int, true_size: bool = False) -> go.Figure:
-    """Named designs in a row, each standing on its name."""
-    gap = 0.3 * max(design.periods for design in designs.values())
-    lefts = list(accumulate((design.periods + gap for design in designs.values()), initial=0.0))
+def side_by_side(
+    designs: Mapping[str, Design], height: int, true_size: bool = False, *, labels: Sequence[str] = ()
+) -> go.Figure:
+    """Named designs in a row, each standing on its name. A period is equally wide in all."""
+    longest = max(design.periods for design in designs.values())
+    gap = 0.3 * longest
+    places = [max(design.periods, _LEAST_PLACE * longest) for design in designs.values()]
+    edges = list(accumulate((place + gap for place in places), initial=0.0))
     panels = [
-        (design, left, 1.0 if true_size else 1 / design.cluster_periods)
-        for design, left in zip(designs.values(), lefts, strict=False)
+        _Panel(
+            design,
+            edge + (place - design.periods) / 2,
+            1.0 if true_size else 1 / design.cluster_periods,
+            periods.names(labels, design.periods),
+        )
+        for design, edge, place in zip(designs.values(), edges, places, strict=False)
     ]
     xaxis = style.axis(
         "",
-        tickvals=[left + design.periods / 2 for design, left, _ in panels],
-        ticktext=[_wrapped(str(name)) for name in designs],
+        tickvals=[panel.left + panel.design.periods / 2 for panel in panels],
+        ticktext=[style.plain(str(name), 10) for name in designs],
         autotickangles=[0, 90],
-        range=[-gap / 10, lefts[-1] - 0.9 * gap],
+        range=[-gap / 10, edges[-1] - 0.9 * gap],
     )
     return _figure(panels, xaxis, style.axis("", showticklabels=False), height)
 
 
-def cell_contributions(trial: Trial) -> go.Figure:
-    """A heat map of the precision lost if one cluster misses one period, for a plan or a checked design."""
-    influence = Influence(require.instance("trial", trial, Trial))
-    losses = influence.cell_losses()
-    rows, periods = losses.shape
-    heatmap: Spec = {
-        "type": "heatmap",
-        "z": losses,
-        "x": list(range(1, periods + 1)),
-        "y": list(range(1, rows + 1)),
-        "zmin": 0,
-        "zmax": float(np.nanmax(losses)),
-        "colorscale": [[0, "#fdf0d5"], [1, "#a63603"]],
-        "colorbar": {"tickformat": ".1%", "thickness": 12},
-        "xgap": 2 if periods <= 30 else 0,
-        "ygap": 2 if rows <= 40 else 0,
-        "hoverongaps": False,
-        "hovertemplate": "Sequence %{y}, period %{x}: %{z:.2%}<extra></extra>",
-    }
-    if periods <= 12 and rows <= 20:
-        heatmap["texttemplate"] = "%{text}"
-        heatmap["text"] = [
-            ["" if cell == "X" else f"{loss:.1%}" for cell, loss in zip(sequence, row, strict=True)]
-            for sequence, row in zip(influence.sequences, losses, strict=True)
-        ]
-    xaxis = style.axis("Period", showgrid=False, dtick=1 + periods // 20)
-    yaxis = style.axis("Sequence", showgrid=False, autorange="reversed", dtick=1 + rows // 20)
-    return style.figure([heatmap], xaxis, yaxis, height=min(max(100 + 32 * rows, 260), 600))
-
-
-def _single(design: Design, height: int) -> go.Figure:
+def _single(design: Design, height: int, labels: Sequence[str]) -> go.Figure:
     counts = list(design.allocation.values())
     middles = [design.clusters - above + count / 2 for above, count in zip(accumulate(counts), counts, strict=True)]
     # A label needs room from the one above. Rows that miss out keep theirs in the hover text.
     labelled = [0]
     for at, middle in enumerate(middles):
-        if (middles[labelled[-1]] - middle) / design.clusters * (height - 116) >= 11:
+        if (middles[labelled[-1]] - middle) / design.clusters * (height - _MARGINS) >= 11:
             labelled.append(at)
-    shown = range(0, design.periods, 1 + design.periods // 13)
-    xaxis = style.axis(
-        "Period",
-        tickvals=[period + 0.5 for period in shown],
-        ticktext=[str(period + 1) for period in shown],
-        range=[-0.01 * design.periods, 1.01 * design.periods],
-    )
+    names = periods.names(labels, design.periods)
+    xaxis = periods.axis(names, first=0.5, range=[-0.01 * design.periods, 1.01 * design.periods])
     yaxis = style.axis(
         "Clusters" if is_whole(design) else "Share of clusters",
         tickvals=[middles[at] for at in labelled],
         ticktext=[_amount(design, counts[at]) for at in labelled],
     )
-    return _figure([(design, 0.0, 1.0)], xaxis, yaxis, height)
+    return _figure([_Panel(design, 0.0, 1.0, names)], xaxis, yaxis, height)
 
 
-def _figure(panels: list[tuple[Design, float, float]], xaxis: Spec, yaxis: Spec, height: int) -> go.Figure:
-    """Draw each design at its left edge, with its scale of height for one cluster."""
-    tallest = max(design.clusters * scale for design, _, scale in panels)
-    is_roomy = sum(design.periods for design, _, _ in panels) <= 20
-    bars: dict[str, list[tuple[float, float, float, str, str]]] = {cell: [] for cell in _CELLS}
-    rasters: list[Spec] = []
-    frames_x: list[float | None] = []
-    frames_y: list[float | None] = []
-    for design, left, scale in panels:
-        base = top = design.clusters * scale
-        frames_x += [left, left, left + design.periods, left + design.periods, left, None]
-        frames_y += [0, top, top, 0, 0, None]
-        if len(design.allocation) * design.periods > _MOST_RECTANGLES:
-            rasters.append(_raster(design, left, scale))
-            continue
-        for row, (sequence, count) in enumerate(design.allocation.items(), start=1):
-            base -= count * scale
-            fits = is_roomy and count * scale / tallest * (height - 116) >= 15
-            for period, cell in enumerate(sequence):
-                if cell != "X":
-                    hover = f"Sequence {row} ({_amount(design, count)}), period {period + 1}"
-                    bars[cell].append((left + period + 0.5, base, count * scale, cell if fits else "", hover))
+def _figure(panels: list[_Panel], xaxis: Spec, yaxis: Spec, height: int) -> go.Figure:
+    tallest = max(panel.top for panel in panels)
+    is_roomy = sum(panel.design.periods for panel in panels) <= 20
+    has_early_starts = any("W" in sequence for panel in panels for sequence in panel.design.allocation)
+    bars: dict[str, list[Rectangle]] = {cell: [] for cell in _CELLS if cell != "W" or has_early_starts}
+    rasters = []
+    for panel in panels:
+        if len(panel.design.allocation) * panel.design.periods > _MOST_RECTANGLES:
+            rasters.append(_raster(panel))
+        else:
+            _add_rectangles(bars, panel, 15 * tallest / max(height - _MARGINS, 1) if is_roomy else np.inf)
     # A flat bar keeps a condition in the legend when no cell is drawn as a bar.
-    traces = [_bars(cell, rectangles or [(0, 0, 0, "", "")]) for cell, rectangles in bars.items()] + rasters
-    frame = {"type": "scatter", "mode": "lines", "x": frames_x, "y": frames_y, "hoverinfo": "skip"}
-    traces.append(frame | {"line": {"color": style.GREY, "width": 1}, "showlegend": False})
+    traces = [_bars(cell, rectangles or [(0, 0, 0, "", "")]) for cell, rectangles in bars.items()]
+    traces += [*rasters, _frames(panels), *([_starts(panels)] if has_early_starts else [])]
     yaxis |= {"showgrid": False, "range": [-0.01 * tallest, 1.01 * tallest]}
     return style.figure(traces, xaxis | {"showgrid": False}, yaxis, height, barmode="overlay")
 
 
-def _raster(design: Design, left: float, scale: float) -> Spec:
+def _add_rectangles(bars: dict[str, list[Rectangle]], panel: _Panel, lettered_from: float) -> None:
+    """Each cell's middle, base, height, letter and hover text. Only rows of some height have room for letters."""
+    design, names = panel.design, [style.plain(name) for name in panel.names]
+    for row, ((sequence, base, height), count) in enumerate(zip(panel.rows(), design.allocation.values(), strict=True)):
+        who, first = f"Sequence {row + 1} ({_amount(design, count)})", start(sequence)
+        for period, cell in enumerate(sequence):
+            if cell != "X":
+                hover = f"{who}, period {names[period]}{': starts the intervention' * (period + 1 == first)}"
+                bars[cell].append((panel.left + period + 0.5, base, height, cell * (height >= lettered_from), hover))
+
+
+def _frames(panels: list[_Panel]) -> Spec:
+    x: list[float | None] = []
+    y: list[float | None] = []
+    for panel in panels:
+        left, right = panel.left, panel.left + panel.design.periods
+        x += [left, left, right, right, left, None]
+        y += [0, panel.top, panel.top, 0, 0, None]
+    return _strokes(x, y, style.GREY, 1) | {"showlegend": False}
+
+
+def _starts(panels: list[_Panel]) -> Spec:
+    """A stroke at the left of the period in which each sequence starts the intervention."""
+    x: list[float | None] = []
+    y: list[float | None] = []
+    for panel in panels:
+        for sequence, base, height in panel.rows():
+            if first := start(sequence):
+                x += [panel.left + first - 1, panel.left + first - 1, None]
+                y += [base, base + height, None]
+    return _strokes(x, y, style.AMBER, 3) | {"name": "Start"}
+
+
+def _strokes(x: list[float | None], y: list[float | None], colour: str, width: int) -> Spec:
+    line = {"color": colour, "width": width}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "line": line, "hoverinfo": "skip"}
+
+
+def _raster(panel: _Panel) -> Spec:
     """A design with too many cells for a browser to draw one by one."""
-    rows = list(design.allocation.items())[::-1]
+    rows = panel.rows()[::-1]
     return {
         "type": "heatmap",
-        "z": np.array([[np.nan if cell == "X" else int(cell) for cell in row] for row, _ in rows], dtype=np.float32),
-        "x": [left + edge for edge in range(design.periods + 1)],
-        "y": list(accumulate((count * scale for _, count in rows), initial=0.0)),
+        "z": np.array([[_LEVELS[cell] for cell in sequence] for sequence, _, _ in rows], dtype=np.float32),
+        "x": [panel.left + edge for edge in range(panel.design.periods + 1)],
+        "y": list(accumulate((height for _, _, height in rows), initial=0.0)),
         "zmin": 0,
-        "zmax": 1,
-        "colorscale": [[0, style.CONTROL_FILL], [1, style.INTERVENTION_FILL]],
+        "zmax": 2,
+        "colorscale": [[0, style.CONTROL_FILL], [0.5, style.INTERVENTION_FILL], [1, _STARTED_TINT]],
         "showscale": False,
         "hoverinfo": "skip",
     }
 
 
-def _bars(cell: str, rectangles: list[tuple[float, float, float, str, str]]) -> Spec:
+def _bars(cell: str, rectangles: list[Rectangle]) -> Spec:
     name, marker, ink = _CELLS[cell]
     x, base, y, text, hover = map(list, zip(*rectangles, strict=True))
     return {
@@ -185,8 +220,3 @@ def _bars(cell: str, rectangles: list[tuple[float, float, float, str, str]]) -> 
 
 def _amount(design: Design, count: float) -> str:
     return formats.amount(count) if is_whole(design) else formats.percent(count / design.clusters)
-
-
-def _wrapped(name: str) -> str:
-    """A name as plain text, in short lines."""
-    return "<br>".join(html.escape(line, quote=False) for line in textwrap.wrap(name, 10, break_long_words=False))

@@ -1,16 +1,20 @@
 """Colours and layout that every figure shares. All colours read on both white and near-black."""
 
+import html
+import textwrap
 from collections.abc import Iterable
 from typing import Any
 
 from plotly import graph_objects as go
 
+from swcore.basics import formats
 from swcore.model.families import HOT_SPOTS, STAIRCASE
 
 Spec = dict[str, Any]
 
 GREY = "#868e9a"
 CONTROL_FILL, INTERVENTION_FILL = "#d3e3f2", "#1f6cb0"
+AMBER = "#d17d00"
 OPTIMUM = "optimum"
 RHO_AXIS = "Correlation between periods, ρ"
 VARIANCE_AXIS = "Scaled variance (lower is better)"
@@ -54,6 +58,21 @@ def point(name: str, x: float, y: float, y_format: str = ".3f") -> Spec:
         "cliponaxis": False,
         "hovertemplate": f"%{{x:.4~g}}: %{{y:{y_format}}}",
     }
+
+
+def with_powers(trace: Spec, target: float) -> Spec:
+    """A curve or point whose y are powers, which its hover text never rounds across the target."""
+    return trace | {"text": [formats.power(y, target) for y in trace["y"]], "hovertemplate": "%{x:,.4~r}: %{text}"}
+
+
+def target_rule(axis: str, target: float) -> Spec:
+    """The line at the target power."""
+    return rule(axis, target, f"Target {formats.target(target)}")
+
+
+def plain(text: str, width: int = 1000) -> str:
+    """A user's text, which Plotly must not read as markup, in lines of about `width` characters."""
+    return "<br>".join(html.escape(line, quote=False) for line in textwrap.wrap(text, width, break_long_words=False))
 
 
 def rule(axis: str, at: float, label: str) -> Spec:

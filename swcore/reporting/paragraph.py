@@ -1,128 +1,134 @@
-"""The sample-size paragraph for a protocol."""
+"""The sample-size text for a protocol."""
 
 from swcore.basics import formats, require
+from swcore.errors import InputError
 from swcore.model.design import is_one_way
 from swcore.planning.planner import Plan
-from swcore.reporting.statements import unused_periods
+from swcore.reporting import model_text, phrases, simulated
+from swcore.reporting.formula import lme4_formula
+from swcore.simulation.result import Simulation
 from swcore.trials import limits
 from swcore.trials.sensitivity import power_by_correlation
 from swcore.trials.trial import Trial
 from swcore.version import __version__
 
 
-def protocol_paragraph(trial: Trial) -> str:
-    """A plain-text paragraph for a result of `plan` or `check_design`.
+def protocol_paragraph(trial: Trial, *, simulation: Simulation | None = None) -> str:
+    """A few plain-text paragraphs for a result of `plan` or `check_design`, to stand beside its design table.
 
-    It states what the CONSORT extension for stepped wedge trials asks of a sample size calculation: the
+    They state what the CONSORT extension for stepped wedge trials asks of a sample size calculation: the
     design, the cluster size, the test, the target difference and its variation, the correlations, the method,
-    the allowances made, and a sensitivity analysis.
+    the allowances made, and a sensitivity analysis. They end the account of the analysis with its lme4 formula,
+    and report a `simulation` of this trial if one is given.
     """
-    require.instance("trial", trial, Trial)
-    parts = (_design, _unused, _sampling, _power, _correlation, _method, _sensitivity, _choice)
-    return " ".join(filter(None, (part(trial) for part in parts)))
+    formula = lme4_formula(require.instance("trial", trial, Trial))
+    sentence = f"In R's lme4 the model is {formula.call}. {formula.note}" if formula.call else formula.note
+    return "\n\n".join(paragraphs(trial, simulation, sentence))
+
+
+def paragraphs(trial: Trial, simulation: Simulation | None, formula: str = "") -> list[str]:
+    """The design, the power, the analysis, the checks on the power, and how the design was chosen."""
+    _require_same_trial(trial, simulation)
+    groups = (
+        (_design(trial), phrases.unused_periods(trial.design), model_text.sampling(trial)),
+        (_power(trial), model_text.correlation(trial.scenario), model_text.effect(trial.scenario)),
+        (model_text.analysis(trial), _method(trial)),
+        (formula,),
+        (_sensitivity(trial),),
+        (simulated.paragraph(simulation) if simulation else "",),
+        (_choice(trial) if isinstance(trial, Plan) else "", _cost(trial)),
+    )
+    return [text for group in groups if (text := " ".join(filter(None, group)))]
+
+
+def _require_same_trial(trial: Trial, simulation: Simulation | None) -> None:
+    if simulation is None:
+        return
+    other = require.instance("simulation", simulation, Simulation).trial
+    own, theirs = (
+        (each.design, each.sizes, each.scenario.model(each.m), each.scenario.outcome, each.scenario.test)
+        for each in (trial, other)
+    )
+    if own != theirs:
+        raise InputError("simulation is of another design or scenario. Simulate this trial, or leave it out.")
 
 
 def _design(trial: Trial) -> str:
-    design = trial.design
-    rows = formats.listed(
-        f"{sequence} ({formats.count(count, 'cluster')})" for sequence, count in design.allocation.items()
-    )
-    returns = "" if all(map(is_one_way, design.allocation)) else " Some sequences return to control."
-    return (
-        f"The trial will randomise {formats.count(design.clusters, 'cluster')} to "
-        f"{formats.count(len(design.allocation), 'sequence')} over {formats.count(design.periods, 'period')}: "
-        f"{rows}, where each character is a period, 0 is control, 1 is intervention and X is no data "
-        f"collection.{returns}"
-    )
-
-
-def _sampling(trial: Trial) -> str:
-    design, people = trial.design, formats.count(trial.m, "participant")
-    cells = formats.count(design.cluster_periods, "cluster-period")
-    total = formats.amount(trial.m * design.cluster_periods)
-    if trial.scenario.correlation.iac:
-        return (
-            f"A closed cohort of {people} in each cluster ({formats.amount(trial.m * design.clusters)} in all) "
-            f"will be measured in {cells}, giving {total} measurements."
-        )
-    return f"A new cross-sectional sample of {people} will be measured in each of {cells} ({total} in all)."
+    design, labels = trial.design, trial.scenario.trial.period_labels
+    counts = set(design.allocation.values())
+    each = f" of {formats.count(min(counts), 'cluster')} each" if len(counts) == 1 < len(design.allocation) else ""
+    span = f" ({labels[0]} to {labels[design.periods - 1]})" if len(labels) >= design.periods > 1 else ""
+    sentences = [
+        f"We will randomise {formats.count(design.clusters, 'cluster')} to "
+        f"{formats.count(len(design.allocation), 'sequence')}{each} over "
+        f"{formats.count(design.periods, 'period')}{span}, as shown in the design table."
+    ]
+    if design.cluster_periods < design.clusters * design.periods:
+        sentences.append("The design is incomplete: data are collected only in the periods that the table shows.")
+    if any("W" in sequence for sequence in design.allocation):
+        sentences.append("Some clusters start the intervention before they are first measured under it.")
+    if not all(map(is_one_way, design.allocation)):
+        sentences.append("Some sequences return to control, and no effect is assumed to carry over.")
+    return " ".join(sentences)
 
 
 def _power(trial: Trial) -> str:
-    outcome, test = trial.scenario.outcome, trial.scenario.test
-    if outcome.type == "binary":
-        effect = (
-            f"a change in risk from {formats.target(outcome.p0 or 0)} under control to "
-            f"{formats.target(outcome.p1 or 0)} under the intervention, taking the total variance as the mean "
-            "of the two binomial variances"
-        )
-    elif outcome.type == "count":
-        effect = (
-            f"a change in rate from {outcome.rate0:.10g} to {outcome.rate1:.10g} events per participant in a period, "
-            f"taking the total variance as the mean rate times an overdispersion of {outcome.overdispersion:.10g}"
-        )
-    else:
-        effect = (
-            f"a difference in means of {outcome.difference:.10g}, with a total standard deviation of {outcome.sd:.10g}"
-        )
+    scenario = trial.scenario
     return (
-        f"This gives {formats.power(trial.power)} power (target {formats.target(test.power)}), at the two-sided "
-        f"{formats.target(test.alpha)} significance level, to detect {effect}."
-    )
-
-
-def _correlation(trial: Trial) -> str:
-    assumed = trial.scenario.correlation
-    structure = (
-        "per period, so that correlation decays with the time between periods (discrete time decay)"
-        if assumed.structure == "decay"
-        else "between any two periods (block-exchangeable structure)"
-    )
-    individual = f" The individual autocorrelation is taken as {assumed.iac:.10g}." if assumed.iac else ""
-    return (
-        f"We assume a within-period intracluster correlation (ICC) of {assumed.icc:.10g} and a cluster "
-        f"autocorrelation (CAC) of {assumed.cac:.10g} {structure}.{individual}"
+        f"This gives {phrases.power(trial, trial.power)} power (target {formats.target(scenario.test.power)}), at "
+        f"the {phrases.sides(scenario)} significance level, to detect {model_text.outcome(scenario)}."
     )
 
 
 def _method(trial: Trial) -> str:
     reference = (
-        f"the t distribution on {formats.amount(trial.design.clusters - 2)} degrees of freedom"
+        f"the t distribution on {formats.count(trial.design.clusters - 2, 'degree')} of freedom"
         if trial.scenario.test.distribution == "t"
-        else "the normal approximation, with no small-sample correction"
+        else "the normal approximation with no small-sample correction"
     )
     return (
-        f"Power was calculated with swcore {__version__}, by generalised least squares for a linear mixed model "
-        f"with a fixed effect for each period and an immediate, constant intervention effect, using {reference}. "
-        "Cluster-period sizes are taken as equal, and no allowance is made for loss of clusters or participants."
+        f"Power was calculated with swcore {__version__}, by generalised least squares on the cluster-period means, "
+        f"using {reference}. {model_text.sizes(trial)}, and no allowance is made for loss of clusters or participants."
     )
 
 
 def _sensitivity(trial: Trial) -> str:
+    if trial.scenario.uncertainty.ranges():
+        return (
+            f"The correlations are uncertain, so we considered {phrases.ranges(trial.scenario)}. The least power in "
+            f"these ranges is {phrases.power(trial, trial.worst_power)}, at {phrases.worst_case(trial)}."
+        )
     table = power_by_correlation(trial)
     low, high = table.min(), table.max()
     return (
         f"For ICCs from {formats.figure(low['icc'])} to {formats.figure(high['icc'])} and CACs from "
         f"{formats.figure(low['cac'])} to {formats.figure(high['cac'])}, power ranges from "
-        f"{formats.power(low['power'])} to {formats.power(high['power'])}."
+        f"{phrases.power(trial, low['power'])} to {phrases.power(trial, high['power'])}."
     )
 
 
-def _unused(trial: Trial) -> str:
-    return unused_periods(trial.design)
+def _choice(plan: Plan) -> str:
+    scenario, is_ranged = plan.scenario, bool(plan.scenario.uncertainty.ranges())
+    searched = f"We searched designs of {formats.count(plan.design.periods, 'period')}"
+    searched += " in which no cluster returns to control" + ("" if plan.complete else f", made of {plan.scope}")
+    if len(scenario.sizes) > 1:
+        searched += (
+            f", with {formats.listed(map(formats.amount, scenario.sizes), 'or')} participants in a cluster-period"
+        )
+    if rules := limits.in_force(scenario.limits).values():
+        searched += f", subject to {formats.listed(rules)}"
+    if plan.power_bound is not None:
+        aim = f"the most power{' in its worst case' * is_ranged}"
+    else:
+        measure = "the least cost" if scenario.costs else "the fewest cluster-periods"
+        aim = f"{measure} for the target power{' throughout the ranges' * is_ranged}"
+    if plan.proven:
+        return f"{searched}. Of these, this one has {aim}, as a numerical bound confirms."
+    return f"{searched}. Of those that we found, this one has {aim}, though a better one may exist."
 
 
-def _choice(trial: Trial) -> str:
-    if not isinstance(trial, Plan):
+def _cost(trial: Trial) -> str:
+    if not isinstance(trial, Plan) or not trial.scenario.costs:
         return ""
-    rules = limits.in_force(trial.scenario.limits).values()
-    measure, prices = "the fewest cluster-periods", ""
-    if trial.scenario.costs:
-        items = (f"{item.lower()} at {formats.amount(price)}" for item, _, price, _ in trial.cost_table().to_numpy())
-        measure, prices = "the least cost", f" Its cost is {formats.amount(trial.cost)}, from {formats.listed(items)}."
-    aim = "the most power" if trial.power_bound is not None else f"{measure} for the target power"
-    return (
-        f"Among designs in which no cluster returns to control{'' if trial.complete else f', made of {trial.scope}'}"
-        f"{', with ' + formats.listed(rules) if rules else ''}, this one has {aim}"
-        f"{', as a numerical bound confirms' if trial.proven else ' that our search found'}.{prices}"
-    )
+    items = (f"{item.lower()} at {formats.amount(price)}" for item, _, price, _ in trial.cost_table().to_numpy())
+    return f"It costs {formats.amount(trial.cost)}, counting {formats.listed(items)} each."

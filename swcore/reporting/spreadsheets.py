@@ -56,7 +56,7 @@ def xlsx_bytes(table: pd.DataFrame, title: str) -> bytes:
         sheet.column_dimensions[get_column_letter(index)].width = 30 if name == "cluster" else 11
         is_period = str(name).startswith("period_")
         for number, value in enumerate(values.tolist(), start=2):
-            cell = sheet.cell(number, index, int(value) if is_period and value != "X" else value)
+            cell = sheet.cell(number, index, int(value) if is_period and value in ("0", "1") else value)
             if isinstance(cell.value, str):
                 cell.data_type = "s"
             if is_period:

@@ -7,14 +7,29 @@ from swcore.model.design import Design
 from swcore.model.sequences import EVERY_SEQUENCE
 from swcore.optimum.optimal import Optimum
 from swcore.planning.planner import Plan
-from swcore.trials import influence, limits
+from swcore.reporting import phrases
+from swcore.reporting.assumptions import assumptions
+from swcore.reporting.cautions import cautions
+from swcore.trials import limits
 from swcore.trials.assessment import Assessment
 from swcore.trials.scenario import Scenario
-from swcore.trials.trial import Trial
+from swcore.trials.trial import Trial, trial_of
 
-# docs/validation.md shows the type I error at each size.
-FEW_CLUSTERS = 30
-VERY_FEW_CLUSTERS = 10
+__all__ = [
+    "answer",
+    "assumptions",
+    "breach",
+    "broken_limits",
+    "cautions",
+    "cost",
+    "detectable",
+    "efficiency",
+    "optimum_guarantee",
+    "plan_guarantee",
+    "price_of_safety",
+    "size",
+    "two_period_shares",
+]
 
 
 def size(design: Design) -> str:
@@ -28,30 +43,48 @@ def cost(trial: Trial, value: float) -> str:
 
 
 def answer(trial: Trial) -> str:
-    """The trial in one sentence."""
-    price = f", at a cost of {formats.amount(trial.cost)}" if trial.scenario.costs else ""
-    return (
-        f"{size(trial.design)} of {formats.count(trial.m, 'participant')} give "
-        f"{formats.power(trial.power)} power to detect {_change(trial.scenario, trial.scenario.effect)}{price}."
+    """The trial in one sentence and, with ranges of correlation, its worst case in a second."""
+    scenario = trial.scenario
+    price = f", at a cost of {formats.amount(trial.cost)}" if scenario.costs else ""
+    sentence = (
+        f"{size(trial.design)} of {phrases.participants(trial)} give {phrases.power(trial, trial.power)} power to "
+        f"detect {phrases.change(scenario, scenario.effect)}{phrases.which_effect(scenario)}{price}."
     )
+    if not scenario.uncertainty.ranges():
+        return sentence
+    return f"{sentence} The worst case is {phrases.power(trial, trial.worst_power)}, at {phrases.worst_case(trial)}."
 
 
 def detectable(result: Assessment) -> str:
     """The least effect that a design detects with the target power."""
     scenario, size = result.scenario, result.detectable_difference
-    opening = f"With {formats.target(scenario.test.power)} power it detects"
+    where = " at the assumed correlations" if scenario.uncertainty.ranges() else ""
+    opening = f"With {formats.target(scenario.test.power)} power{where} it detects"
     if size is None:
         return f"{opening} no {'rise' if scenario.effect > 0 else 'fall'}, however large."
-    return f"{opening} {_change(scenario, math.copysign(size, scenario.effect))}."
+    return (
+        f"{opening} {phrases.change(scenario, math.copysign(size, scenario.effect))}{phrases.which_effect(scenario)}."
+    )
 
 
-def _change(scenario: Scenario, effect: float) -> str:
-    risk, rate = scenario.outcome.p0, scenario.outcome.rate0
-    if risk is not None:
-        return f"a change in risk from {100 * risk:.4g}% to {100 * (risk + effect):.4g}%"
-    if rate is not None:
-        return f"a change in rate from {formats.figure(rate)} to {formats.figure(rate + effect)}"
-    return f"a difference of {formats.figure(effect)}"
+def price_of_safety(trial: Trial, single: Plan) -> str:
+    """What planning for the ranges costs and gains, beside the plan for the `single` guess at the correlations."""
+    exposed = trial_of(trial.scenario, single.m, single.design)
+    other, risk = f"the {'' if single.proven else 'best '}plan", phrases.power(trial, exposed.worst_power)
+    other += f"{'' if single.proven else ' found'} for the single guess"
+    if (trial.design, trial.m) == (single.design, single.m):
+        return f"The ranges cost nothing: this is also {other}."
+    if trial.scenario.limits.budget:
+        return (
+            f"This design has {phrases.power(trial, trial.power)} power as assumed and "
+            f"{phrases.power(trial, trial.worst_power)} at worst, where {other} has "
+            f"{phrases.power(trial, single.power)} and {risk}."
+        )
+    extra = trial.cost - single.cost
+    price = "no more"
+    if extra > limits.COST_NOISE * trial.cost:
+        price = f"{cost(trial, extra)}{f' ({formats.percent(extra / single.cost)})' if single.cost else ''} more"
+    return f"Planning for the ranges costs {price} than {other}, whose worst-case power is {risk}."
 
 
 def optimum_guarantee(optimum: Optimum) -> str:
@@ -69,17 +102,20 @@ def plan_guarantee(plan: Plan) -> str:
     designs = "no one-way design" if plan.complete else f"no design made of {plan.scope}"
     within = " within your limits" if limits.in_force(plan.scenario.limits) else ""
     beyond = "" if plan.complete else " Other sequences were not considered."
-    wanted = formats.target(plan.scenario.test.power)
-    if plan.power_bound is not None and plan.proven:
-        return f"Proven: {designs}{within} has more power.{beyond}"
+    is_ranged = bool(plan.scenario.uncertainty.ranges())
     if plan.power_bound is not None:
+        at_worst = " in its worst case" * is_ranged
+        if plan.proven:
+            return f"Proven: {designs}{within} has more power{at_worst}.{beyond}"
+        bound = math.ceil(plan.power_bound * 10_000 - 1e-6) / 10_000  # Rounded down, it would be no bound.
         return (
-            f"The most powerful found, not proven best: {designs}{within} exceeds {plan.power_bound:.2%} power.{beyond}"
+            f"The most powerful found, not proven best: {designs}{within} exceeds {bound:.2%} power{at_worst}.{beyond}"
         )
+    aim = f"reaches {formats.target(plan.scenario.test.power)} power{' throughout the ranges' * is_ranged}"
     if plan.proven:
-        return f"Proven: {designs}{within} reaches {wanted} power for less.{beyond}"
+        return f"Proven: {designs}{within} {aim} for less.{beyond}"
     return (
-        f"The cheapest found, not proven cheapest: {designs}{within} reaches {wanted} power for less than "
+        f"The cheapest found, not proven cheapest: {designs}{within} {aim} for less than "
         f"{cost(plan, plan.lower_bound)}, so at most {formats.percent(1 - plan.lower_bound / plan.cost)} "
         f"more could be saved.{beyond}"
     )
@@ -96,64 +132,18 @@ def breach(trial: Trial) -> str:
     return f"The design breaks these limits: {broken_limits(trial)}." if trial.broken_limits else ""
 
 
-def assumptions(scenario: Scenario) -> str:
-    """The settings that are easiest to overlook, in one line."""
-    assumed, test = scenario.correlation, scenario.test
-    parts = [
-        f"a two-sided {formats.target(test.alpha)} {'t' if test.distribution == 't' else 'z'} test",
-        f"a closed cohort (IAC {assumed.iac:g})" if assumed.iac else "new participants each period",
-        "correlation that decays over time" if assumed.structure == "decay" else "no decay in correlation",
-    ]
-    if len(scenario.sizes) > 1:
-        parts.append(f"m of {formats.listed(map(str, scenario.sizes), 'or')}")
-    if scenario.costs is None:
-        parts.append("a cost of 1 for each cluster-period, whatever its size")
-    rules = limits.in_force(scenario.limits).values()
-    return f"Assumes {formats.listed(parts)}." + (f" Limits: {'; '.join(rules)}." if rules else "")
-
-
-def cautions(trial: Trial) -> list[str]:
-    """Reasons to doubt the power."""
-    found = []
-    clusters, test = trial.design.clusters, trial.scenario.test
-    if trial.power < test.power:
-        found.append(f"The power is below the target of {formats.target(test.power)}.")
-    if test.distribution == "normal" and clusters < FEW_CLUSTERS:
-        found.append(
-            f"With only {formats.count(clusters, 'cluster')}, the normal approximation overstates power and an "
-            "uncorrected analysis rejects too often. Choose the t distribution."
-        )
-    elif clusters < VERY_FEW_CLUSTERS:
-        found.append(
-            f"With only {formats.count(clusters, 'cluster')}, even the t distribution is a rough guide. "
-            "Confirm the power by simulating the planned analysis."
-        )
-    if influence.weight_on_first_exposure(trial) > 0.5 and (slow := influence.power_if_slow(trial)) < test.power:
-        found.append(
-            "This design leans on the effect being immediate and constant. If the effect is only half its size "
-            f"when a cluster is first measured under the intervention, power falls to "
-            f"{formats.power(slow)}."
-        )
-    if unused := unused_periods(trial.design):
-        rules = trial.scenario.limits
-        note = " Your limits on the first and last periods apply only to cells that are observed."
-        found.append(unused + note * (rules.start_in_control or rules.end_in_intervention))
-    return found
-
-
-def unused_periods(design: Design) -> str:
-    """A sentence on the periods in which no cluster is observed, if there are any."""
-    unused = [str(at) for at, cells in enumerate(zip(*design.allocation, strict=True), start=1) if set(cells) == {"X"}]
-    return f"No data are collected in period{'s' * (len(unused) > 1)} {formats.listed(unused)}." if unused else ""
-
-
-def efficiency(ratio: float, scope: str) -> str:
-    """A design's efficiency, and what it is measured against."""
-    against = "the one-way optimum" if scope == EVERY_SEQUENCE else f"the best design made of {scope}"
-    crossing = " That is over 100% because it uses sequences outside that set." if ratio > 1.0005 else ""
+def efficiency(ratio: float, scope: str, scenario: Scenario | None = None) -> str:
+    """A design's efficiency, and what it is measured against. `scope` may end in a proviso, after ", with"."""
+    sequences, _, proviso = scope.partition(", with ")
+    against = "the one-way optimum" if sequences == EVERY_SEQUENCE else f"the best design made of {sequences}"
+    terms = ["chosen without limits", *([f"with {proviso}"] if proviso else [])]
+    if scenario and scenario.uncertainty.ranges():
+        terms.append("at the assumed correlations")
+    unlike = "unequal sizes, or sequences" if "equal sizes" in proviso else "sequences"
+    crossing = f" That is over 100% because it uses {unlike} outside that set." if ratio > 1.0005 else ""
     return (
         f"For each cluster-period, the design has {formats.percent(ratio)} of the efficiency of {against}"
-        f" (chosen without limits).{crossing}"
+        f" ({', '.join(terms)}).{crossing}"
     )
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from swcore.basics import formats
 from swcore.model import variances
 from swcore.model.design import Design, is_whole, shares
-from swcore.reporting import statements
+from swcore.reporting import phrases, statements
 from swcore.trials.trial import Trial
 
 _MARK = " †"
@@ -36,46 +36,58 @@ def cost_by_kind(trial: Trial) -> pd.DataFrame:
 
 def comparison(trial: Trial, others: Mapping[str, Trial]) -> pd.DataFrame:
     """A row for each design, with what `trial` saves on it or, within a budget, gains on it."""
-    rows = []
+    scenario, rows = trial.scenario, []
     for name, other in others.items():
+        periods = other.design.periods
+        length = "" if periods == trial.design.periods else f" ({formats.count(periods, 'period')})"
         row = {
-            "Design": name + _MARK * bool(other.broken_limits),
+            "Design": name + length + _MARK * bool(other.broken_limits),
             "Clusters": formats.amount(other.design.clusters),
             "Cluster-periods": formats.amount(other.design.cluster_periods),
             "m": formats.amount(other.m),
-            "Power": formats.power(other.power),
+            "Worst power" if scenario.uncertainty.ranges() else "Power": phrases.power(trial, other.worst_power),
             "Cost": formats.amount(other.cost),
         }
-        if trial.scenario.limits.budget:
-            row["Gain over it"] = "" if other is trial else f"{100 * (trial.power - other.power):.1f} points"
+        if scenario.limits.budget:
+            gain = round(100 * (trial.worst_power - other.worst_power), 1) + 0.0
+            row["Gain over it"] = "" if other is trial else f"{gain:.1f} points"
         else:
             saving = other.cost - trial.cost
             share = f" ({saving / other.cost:.0%})" if saving > 0 else ""
             row["Saving over it"] = "" if other is trial else f"{formats.amount(saving)}{share}"
         rows.append(row)
     table = pd.DataFrame(rows)
-    uninformative = {"m": table["m"].nunique() == 1, "Cost": trial.scenario.costs is None}
+    uninformative = {"m": table["m"].nunique() == 1, "Cost": scenario.costs is None}
     return table.drop(columns=[name for name, dull in uninformative.items() if dull])
 
 
 def comparison_notes(trial: Trial, others: Mapping[str, Trial]) -> list[str]:
     """How the alternatives were sized, and the limits that each marked one breaks."""
     scenario = trial.scenario
-    aim = "the budget" if scenario.limits.budget else f"{formats.target(scenario.test.power)} power"
+    aim = f"{formats.target(scenario.test.power)} power{' throughout the ranges' * bool(scenario.uncertainty.ranges())}"
+    sentences = [
+        f"Alternatives are sized for {'the budget' if scenario.limits.budget else aim}, the familiar ones with equal "
+        "numbers in each sequence."
+    ]
+    if trial.sizes is not None:
+        sentences.append("Their clusters are all of this design's mean size.")
+    if any(other.design.periods != trial.design.periods for other in others.values()):
+        sentences.append(f"They last {formats.count(trial.design.periods, 'period')}, except where shown.")
     broken = [
         f"{_MARK.strip()} {name} breaks {statements.broken_limits(other)}."
         for name, other in others.items()
         if other.broken_limits
     ]
-    sizing = f"Alternatives are sized for {aim}, the familiar ones with equal numbers in each sequence."
-    return [f"{sizing} The last column is this design's advantage over each.", *broken]
+    return [" ".join([*sentences, "The last column is this design's advantage over each."]), *broken]
 
 
-def sensitivity(powers: pd.DataFrame) -> pd.DataFrame:
+def sensitivity(powers: pd.DataFrame, target: float | None = None) -> pd.DataFrame:
     """Power with a row for each ICC and a column for each CAC."""
     wide = powers.pivot_table(index="icc", columns="cac", values="power")
     columns = {
-        f"CAC {formats.figure(float(cac))}": ["–" if pd.isna(value) else formats.power(value) for value in wide[cac]]
+        f"CAC {formats.figure(float(cac))}": [
+            "–" if pd.isna(value) else formats.power(value, target) for value in wide[cac]
+        ]
         for cac in wide.columns
     }
     return pd.DataFrame({"ICC": map(formats.figure, wide.index), **columns})
@@ -87,7 +99,7 @@ def coefficients(design: Design, rho: float) -> pd.DataFrame:
         [
             str(row),
             *(
-                "" if cell == "X" else f"{round(weight, 3) + 0.0:+.3f}"
+                "" if cell in "XW" else f"{round(weight, 3) + 0.0:+.3f}"
                 for cell, weight in zip(sequence, weights, strict=True)
             ),
         ]

@@ -22,8 +22,7 @@ FORMULAS = ["=1+1", "+SUM(A1)", "-2", "@cmd", "Hôpital <b>"]
 def test_the_paragraph_states_every_assumption():
     text = swcore.protocol_paragraph(swcore.check_design(DOG_LEG, SCHOOLS))
     for phrase in (
-        "63 clusters to 3 sequences over 2 periods",
-        "1X (21 clusters), 01 (21 clusters) and X0 (21 clusters)",
+        "63 clusters to 3 sequences of 21 clusters each over 2 periods, as shown in the design table",
         "cross-sectional sample of 50",
         "84 cluster-periods (4,200 in all)",
         "80.9% power",
@@ -45,7 +44,7 @@ def test_the_paragraph_states_every_assumption():
 def test_the_paragraph_follows_the_outcome_sampling_and_test():
     scenario = Scenario.load(reference.DATA / "released" / "scenario-v1.toml")
     text = swcore.protocol_paragraph(swcore.plan(scenario, time_limit=0))
-    for phrase in ("closed cohort", "autocorrelation is taken as 0.3", "from 1.2 to 0.9", "decay", "t distribution"):
+    for phrase in ("closed cohort", "(IAC) is taken as 0.3", "from 1.2 to 0.9", "decay", "t distribution"):
         assert phrase in text
     assert "the most power" in text
     binary = Scenario.load(reference.ROOT / "examples" / "ward-infections.toml")

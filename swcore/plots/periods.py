@@ -1,0 +1,39 @@
+"""The axis of periods, numbered or with the planner's own labels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from swcore.basics import formats
+from swcore.errors import InputError
+from swcore.plots import style
+
+_MOST_TICKS = 12
+_LONGEST_TICK = 14
+
+
+def checked_labels(labels: object) -> Sequence[str]:
+    """Return the labels if they are a list of text."""
+    if not isinstance(labels, list | tuple) or not all(isinstance(label, str) for label in labels):
+        raise InputError(f"period_labels must be a list of text, not {formats.shown(labels)}.")
+    return labels
+
+
+def names(labels: Sequence[str], periods: int) -> list[str]:
+    """A name for each period: its label, or its number where the labels run out."""
+    return [*labels[:periods], *map(str, range(len(labels) + 1, periods + 1))]
+
+
+def axis(period_names: Sequence[str], first: float, **settings: Any) -> style.Spec:
+    """An axis on which the periods are 1 apart, from `first`. Long names are cut short."""
+    shown = range(0, len(period_names), 1 + len(period_names) // (_MOST_TICKS + 1))
+    return style.axis(
+        "Period",
+        tickvals=[first + period for period in shown],
+        ticktext=[style.plain(_shortened(period_names[period]), _LONGEST_TICK // 2) for period in shown],
+        autotickangles=[0, 45, 90],
+        **settings,
+    )
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_TICK else name[: _LONGEST_TICK - 1] + "…"

@@ -1,0 +1,67 @@
+"""A scenario's settings in one line."""
+
+from swcore.basics import formats
+from swcore.reporting import phrases
+from swcore.trials import limits
+from swcore.trials.scenario import Scenario
+
+_TRENDS = {
+    "none": "no change over time",
+    "linear": "a linear time trend",
+    "quadratic": "a quadratic time trend",
+    "by-batch": "separate period effects for each batch",
+}
+
+
+def assumptions(scenario: Scenario) -> str:
+    """The settings that are easiest to overlook. A rarer one is named only where it is used."""
+    test, size_cv = scenario.test, scenario.trial.size_cv
+    parts = [
+        f"a {phrases.sides(scenario)} {'t' if test.distribution == 't' else 'z'} test",
+        _sampling(scenario),
+        _decay(scenario),
+        _TRENDS.get(scenario.trial.time_trend, ""),
+        _arrival(scenario),
+    ]
+    if scenario.intervention.effect_sd:
+        parts.append(f"an effect that varies between clusters (SD {phrases.effect_sd(scenario)})")
+    if size_cv:
+        parts.append(f"clusters of unequal size (CV {size_cv:g})")
+    if len(scenario.sizes) > 1:
+        parts.append(f"m of {formats.listed(map(str, scenario.sizes), 'or')}")
+    if scenario.costs is None:
+        parts.append("a cost of 1 for each cluster-period, whatever its size")
+    sentences = [f"Assumes {formats.listed(filter(None, parts))}."]
+    if scenario.uncertainty.ranges():
+        sentences.append(f"Ranges: {phrases.ranges(scenario)}.")
+    if rules := limits.in_force(scenario.limits).values():
+        sentences.append(f"Limits: {'; '.join(rules)}.")
+    return " ".join(sentences)
+
+
+def _sampling(scenario: Scenario) -> str:
+    if not phrases.is_cohort(scenario):
+        return "new participants each period"
+    assumed = scenario.correlation
+    details = [f"IAC {assumed.iac:g}"]
+    if assumed.individual_decay < 1:
+        details.append(f"times {assumed.individual_decay:g} for each period apart")
+    if assumed.churn:
+        details.append(f"{formats.target(assumed.churn)} replaced between periods")
+    return f"{'an open' if assumed.churn else 'a closed'} cohort ({', '.join(details)})"
+
+
+def _decay(scenario: Scenario) -> str:
+    kind = "cluster " if phrases.is_cohort(scenario) and scenario.correlation.individual_decay < 1 else ""
+    if scenario.correlation.structure == "decay":
+        return f"{kind}correlation that decays over time"
+    return f"no decay in {kind}correlation"
+
+
+def _arrival(scenario: Scenario) -> str:
+    arrival = scenario.intervention
+    if arrival.delay:
+        return f"an effect that settles after {formats.count(arrival.delay, 'period')}"
+    if arrival.exposure_weights:
+        return "a separate effect for each period of intervention"
+    return f"an effect at {phrases.ramp(scenario)}" if phrases.has_ramp(scenario) else ""
