@@ -1,20 +1,31 @@
 """What each cell and cluster contributes to a trial, and which single changes matter most."""
 
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from swcore.basics import formats
 from swcore.errors import InputError
 from swcore.model import gls, variances
 from swcore.model.arrays import Floats
 from swcore.model.covariance import model_correlation
-from swcore.model.design import from_rows, is_one_way
-from swcore.model.sequences import Sequences
+from swcore.model.design import from_rows, is_one_way, observed, start
+from swcore.model.parameters import mean_of
+from swcore.model.sizes import KnownSizes
 from swcore.trials import costs, sample_size
+from swcore.trials.neighbours import Cluster, Swap, as_sequences, clusters_of, neighbours_of
+from swcore.trials.scenario_tables import checked_m
 from swcore.trials.trial import Trial, trial_of
 
 _CONDITIONS = {"0": "control", "1": "intervention"}
+# A smaller share of the precision is rounding error.
+_LEAST_GAIN = 1e-9
+# How many of the best changes are kept for each cluster, and how many in all are tried against the limits.
+_KEPT, _TRIED = 20, 200
+
+_Ranked = tuple[float, float, str, Swap]
 
 
 @dataclass(frozen=True)
@@ -25,129 +36,145 @@ class Change:
     trial: Trial
 
 
-@dataclass(frozen=True)
-class _Move:
-    description: str
-    old: str | None
-    new: str | None
-    precision: float
-
-
 class Influence:
-    """The precision of the designs one step away from a trial's. A single cell is a rank-one update."""
+    """The designs one step away from a trial's, under its model at the assumed correlations."""
 
     def __init__(self, trial: Trial) -> None:
         self.trial = trial
         self.sequences = list(trial.design.allocation)
-        self._corr = model_correlation(trial.scenario.model(trial.m), trial.design.periods)
-        kernel, counts = variances.kernel_of(trial.design, gls.paper_moments(self._corr))
-        self._information = gls.regularised(kernel.information(counts))
-        self._covariance = np.linalg.inv(self._information)
-        self._precision = 1 / self._covariance[-1, -1]
+        self._rows = {sequence: row for row, sequence in enumerate(self.sequences)}
+        self._clusters, self._neighbours = clusters_of(trial), neighbours_of(trial)
+        self._builds = mean_of(trial.scenario.model(trial.m)).memory(trial.design.periods) > 0
+        self._start_matters = self._builds or bool(trial.scenario.limits.max_starts_per_period)
 
     def cell_losses(self) -> Floats:
-        """The share of precision lost if one cluster misses one period; NaN where it is unobserved."""
-        after = np.array([self._cell_precisions(sequence)[0] for sequence in self.sequences])
-        return np.asarray(np.clip(1 - after / self._precision, 0, 1))
+        """The share of precision lost if one cluster misses one period; NaN where it is unobserved.
+
+        With known sizes, a row has the mean over its sequence's clusters.
+        """
+        allocation = self.trial.design.allocation
+        losses = np.where(variances.rows_of(self.trial.design)[0].seen, 0.0, np.nan)
+        for cluster, count in self._clusters.items():
+            periods = [period for period, cell in enumerate(cluster.sequence) if cell in _CONDITIONS]
+            after = self._neighbours.after([self._missing(cluster, period) for period in periods])
+            lost = np.clip(1 - after / self._neighbours.precision, 0, 1)
+            losses[self._rows[cluster.sequence], periods] += lost * count / allocation[cluster.sequence]
+        return losses
 
     def worst_dropout(self) -> tuple[int, float | None]:
-        """The row whose loss of one cluster hurts most, and the power left: None if no test is possible."""
-        row = int(np.argmin([self._replacing(sequence, [None])[0] for sequence in self.sequences]))
-        after = self._applied(self.sequences[row], None)
-        return row, after.power if after else None
+        """The row of the cluster whose loss hurts most, and the power left: None if no test is possible."""
+        clusters = list(self._clusters)
+        left = self._neighbours.after([Swap(cluster, None) for cluster in clusters]) / self._neighbours.precision
+        worst = clusters[np.argmax(left <= left.min() + _LEAST_GAIN)]
+        after = self._applied(Swap(worst, None))
+        return self._rows[worst.sequence], after.power if after else None
 
     def best_changes(self, most: int = 3) -> tuple[list[Change], list[Change]]:
         """The changes that gain most precision for their cost, and those that save most for the loss.
 
         One-way sequences stay one-way, and no change breaks a limit that the design now meets.
         """
-        gains, savings = [], []
-        for row, sequence in enumerate(self.sequences, start=1):
-            moves = list(self._moves(row, sequence))
-            priced = Sequences.of([sequence, *(move.new or sequence for move in moves)])
-            own, *others = costs.sequence_costs(self.trial.scenario, self.trial.m, priced).tolist()
-            ranked_gains, ranked_savings = [], []
-            for move, cost in zip(moves, others, strict=True):
-                extra = (cost if move.new else 0) - (own if move.old else 0)
-                gain = move.precision / self._precision - 1
-                if gain > 1e-9:
-                    ranked_gains.append((max(extra, 0) / gain, -gain, move))
-                elif extra < 0:
-                    ranked_savings.append((round(gain, 9) / extra, extra, move))
-            gains += sorted(ranked_gains, key=lambda entry: entry[:2])[:20]
-            savings += sorted(ranked_savings, key=lambda entry: entry[:2])[:20]
+        gains: list[_Ranked] = []
+        savings: list[_Ranked] = []
+        for cluster in self._clusters:
+            own_gains, own_savings = self._ranked(cluster)
+            gains += _best(own_gains, _KEPT)
+            savings += _best(own_savings, _KEPT)
         return self._first_allowed(gains, most), self._first_allowed(savings, most)
 
-    def _first_allowed(self, ranked: list[tuple[float, float, _Move]], most: int) -> list[Change]:
+    def _ranked(self, cluster: Cluster) -> tuple[list[_Ranked], list[_Ranked]]:
+        descriptions, swaps = zip(*self._moves(cluster), strict=True)
+        priced = as_sequences([cluster, *(swap.new or cluster for swap in swaps)])
+        own, *others = costs.sequence_costs(self.trial.scenario, self.trial.m, priced).tolist()
+        shares = (self._neighbours.after(swaps) / self._neighbours.precision - 1).tolist()
+        gains, savings = [], []
+        for description, swap, cost, gain in zip(descriptions, swaps, others, shares, strict=True):
+            extra = (cost if swap.new else 0) - (own if swap.old else 0)
+            if gain > _LEAST_GAIN:
+                gains.append((max(extra, 0) / gain, -gain, description, swap))
+            elif extra < 0:
+                savings.append((round(gain, 9) / extra, extra, description, swap))
+        return gains, savings
+
+    def _first_allowed(self, ranked: list[_Ranked], most: int) -> list[Change]:
         changes: list[Change] = []
-        for *_, move in sorted(ranked, key=lambda entry: entry[:2])[:200]:
-            after = self._applied(move.old, move.new)
-            if after and set(after.broken_limits) <= set(self.trial.broken_limits):
-                changes.append(Change(move.description, after))
+        for *_, description, swap in _best(ranked, _TRIED):
+            after = self._applied(swap)
+            is_allowed = after is not None and set(after.broken_limits) <= set(self.trial.broken_limits)
+            # With known sizes, the same change to another cluster of the sequence is no news.
+            if after and is_allowed and all(after.design != change.trial.design for change in changes):
+                changes.append(Change(description, after))
                 if len(changes) == most:
                     break
         return changes
 
-    def _applied(self, old: str | None, new: str | None) -> Trial | None:
-        rows = [*self.trial.design.allocation.items(), *((s, n) for s, n in ((old, -1), (new, 1)) if s)]
+    def _applied(self, swap: Swap) -> Trial | None:
+        clusters, m, sizes = self._clusters.copy(), self.trial.m, None
+        clusters.update({each: step for each, step in ((swap.old, -1), (swap.new, 1)) if each})
         try:
-            return trial_of(self.trial.scenario, self.trial.m, from_rows(rows))
+            design = from_rows((cluster.sequence, count) for cluster, count in clusters.items())
+            if self.trial.sizes is not None:
+                order = {sequence: row for row, sequence in enumerate(design.allocation)}
+                sizes = KnownSizes(tuple(sorted(clusters.elements(), key=lambda each: order[each.sequence])))
+                m = checked_m("m", statistics.fmean(sizes.observed()))
+            return trial_of(self.trial.scenario, m, design, sizes)
         except InputError:  # What is left cannot estimate or test the effect.
             return None
 
-    def _moves(self, row: int, sequence: str) -> Iterator[_Move]:
+    def _moves(self, cluster: Cluster) -> Iterator[tuple[str, Swap]]:
+        sequence, row = cluster.sequence, self._rows[cluster.sequence] + 1
         who = f"one cluster of sequence {row}"
-
-        def edited(period: int, cell: str) -> str:
-            return sequence[:period] + cell + sequence[period + 1 :]
-
-        def usable(new: str) -> bool:
-            return new.strip("X") != "" and (is_one_way(new) or not is_one_way(sequence))
-
-        yield _Move(f"Add a cluster to sequence {row}", None, sequence, self._replacing(None, [sequence])[0])
-        yield _Move(f"Drop {who}", sequence, None, self._replacing(sequence, [None])[0])
-        dropped, *added = self._cell_precisions(sequence)
+        if cluster.sizes:
+            who += f" (size {formats.amount(_usual_size(cluster))})"
+        sized = f" of size {formats.amount(_usual_size(cluster))}" if cluster.sizes else ""
+        yield f"Add a cluster{sized} to sequence {row}", Swap(None, cluster)
+        yield f"Drop {who}", Swap(cluster, None)
+        may_return = not is_one_way(sequence)
         for period, cell in enumerate(sequence):
             where = f"{who} in period {period + 1}"
-            for (other, name), precisions in zip(_CONDITIONS.items(), added, strict=True):
-                if cell == other and usable(new := edited(period, "X")):
-                    yield _Move(f"Do not observe {where}", sequence, new, dropped[period])
-                elif cell == "X" and usable(new := edited(period, other)):
-                    yield _Move(f"Also observe {where}, under {name}", sequence, new, precisions[period])
-                elif cell not in (other, "X") and is_one_way(new := edited(period, other)):
-                    yield _Move(f"Put {where} under {name}", sequence, new, self._replacing(sequence, [new])[0])
+            for other, name in _CONDITIONS.items():
+                if cell == other:
+                    if (swap := self._missing(cluster, period)).new:
+                        yield f"Do not observe {where}", swap
+                elif new := _edited(cluster, period, other):
+                    if cell not in _CONDITIONS and (may_return or is_one_way(new.sequence)):
+                        yield f"Also observe {where}, under {name}", Swap(cluster, new, period)
+                    elif is_one_way(new.sequence):
+                        yield f"Put {where} under {name}", Swap(cluster, new)
+        begins = start(sequence) or 0
+        if self._builds and begins > 1 and sequence[begins - 2] == "X":
+            yield f"Start the intervention a period earlier in {who}", Swap(cluster, _edited(cluster, begins - 2, "W"))
+        if self._builds and "W" in sequence:
+            yield f"Start the intervention a period later in {who}", Swap(cluster, _edited(cluster, begins - 1, "X"))
 
-    def _replacing(self, old: str | None, news: list[str | None]) -> Floats:
-        def information(sequence: str | None) -> Floats | float:
-            return (
-                gls.Kernel.of(Sequences.of([sequence]), gls.paper_moments(self._corr)).informations()[0]
-                if sequence
-                else 0.0
-            )
+    def _missing(self, cluster: Cluster, period: int) -> Swap:
+        """A cluster that misses its first measurement under the intervention has still started it."""
+        keeps_start = cluster.sequence[period] == "1" and (self._start_matters or "W" in cluster.sequence)
+        return Swap(cluster, _edited(cluster, period, "W" if keeps_start else "X"), period)
 
-        rest = self._information - information(old)
-        return gls.batch_fit(np.array([rest + information(new) for new in news]))[0]
 
-    def _cell_precisions(self, sequence: str) -> tuple[Floats, Floats, Floats]:
-        """For each period, the precision after one cluster drops it, adds a 0 there, or adds a 1 there."""
-        periods = len(sequence)
-        seen = np.array([cell != "X" for cell in sequence])
-        rows = np.column_stack([np.eye(periods), [cell == "1" for cell in sequence]])
-        inverse = np.linalg.inv(self._corr[np.ix_(seen, seen)])
-        weighted, links = inverse @ rows[seen], self._corr[np.ix_(~seen, seen)]
-        result = np.full((3, periods), np.nan)
-        result[0, seen] = self._updated(weighted, np.diag(inverse), sign=-1)
-        surprise = 1 - ((links @ inverse) * links).sum(axis=1)
-        for treated in (0, 1):
-            rows[~seen, -1] = treated
-            result[1 + treated, ~seen] = self._updated(rows[~seen] - links @ weighted, surprise, sign=1)
-        return result[0], result[1], result[2]
+def _best(ranked: list[_Ranked], most: int) -> list[_Ranked]:
+    return sorted(ranked, key=lambda entry: entry[:2])[:most]
 
-    def _updated(self, vectors: Floats, scales: Floats, sign: int) -> Floats:
-        """The precision once the information matrix gains sign·v vᵀ/scale, for each v (Sherman–Morrison)."""
-        spread = vectors @ self._covariance
-        room = np.maximum(scales + sign * (spread * vectors).sum(axis=1), 1e-12 * scales)
-        return np.asarray(1 / (self._covariance[-1, -1] - sign * spread[:, -1] ** 2 / room))
+
+def _usual_size(cluster: Cluster) -> float:
+    return statistics.median(size for size in cluster.sizes if size)
+
+
+def _edited(cluster: Cluster, period: int, cell: str) -> Cluster | None:
+    """The cluster with one cell replaced: None if it is left without data, or is in control after a W."""
+    sequence, sizes = cluster.sequence[:period] + cell + cluster.sequence[period + 1 :], cluster.sizes
+    if not observed(sequence):
+        return None
+    if "W" in sequence:
+        try:
+            (sequence,) = from_rows([(sequence, 1)]).allocation
+        except InputError:
+            return None
+    if sizes:
+        size = (sizes[period] or _usual_size(cluster)) if cell in _CONDITIONS else 0.0
+        sizes = (*sizes[:period], size, *sizes[period + 1 :])
+    return Cluster(sequence, sizes)
 
 
 def weight_on_first_exposure(trial: Trial) -> float:
