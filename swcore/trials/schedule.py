@@ -1,0 +1,50 @@
+"""A trial period by period: who starts, who is observed and what it costs."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from swcore.model.arrays import Floats
+from swcore.model.sequences import NO_DATA, Sequences
+from swcore.model.variances import rows_of
+from swcore.trials import costs, limits
+from swcore.trials.scenario import Scenario
+from swcore.trials.trial import Trial
+
+
+def period_names(scenario: Scenario, periods: int) -> list[str]:
+    """Each period's label, or its number where the scenario gives none."""
+    labels = scenario.trial.period_labels[:periods]
+    return [*labels, *map(str, range(len(labels) + 1, periods + 1))]
+
+
+def roll_out(trial: Trial) -> pd.DataFrame:
+    """For each period: the clusters `starting` the intervention and `observed`, the `participants` and the `cost`.
+
+    The price of a cluster falls in the period in which it is first observed or starts the intervention, and that
+    of a restart in the period in which data collection resumes. A cohort's participants count in every period.
+    """
+    sequences, counts = rows_of(trial.design, trial.sizes)
+    people = sequences.seen * (trial.m if sequences.participants is None else sequences.participants)
+    return pd.DataFrame(
+        {
+            "period": period_names(trial.scenario, sequences.periods),
+            "starting": (limits.starts_by_period(sequences) @ counts).astype(int),
+            "observed": (counts @ sequences.seen).astype(int),
+            "participants": counts @ people,
+            "cost": np.diff(_spent(trial, sequences, counts), prepend=0),
+        }
+    )
+
+
+def _spent(trial: Trial, sequences: Sequences, counts: Floats) -> Floats:
+    """The cost up to the end of each period, which is that of the trial cut short there."""
+    spent, known = np.zeros(sequences.periods), sequences.participants
+    for end in range(1, sequences.periods + 1):
+        so_far = Sequences(sequences.cells[:, :end], None if known is None else known[:, :end])
+        has_joined = (so_far.cells != NO_DATA).any(axis=1)
+        spent[end - 1] = (counts * has_joined) @ costs.sequence_costs(trial.scenario, trial.m, so_far)
+    # Multiples of the total's last binary digit add up without rounding error, in any order.
+    digit = math.ulp(trial.cost)
+    return np.where(spent == spent[-1], trial.cost, np.round(spent / digit) * digit)
