@@ -1,9 +1,21 @@
 """Named shapes of design: the paper's two conjectured families and the ones planners know."""
 
-from swcore.model.design import Design
+from swcore.basics import maxima, require
+from swcore.errors import InputError
+from swcore.model.design import Design, observed
 
 STAIRCASE = "staircase"
 HOT_SPOTS = "hot-spots"
+# The designs of `familiar_design`, with the arguments that each uses and their least values.
+SETTINGS = {
+    "Stepped wedge": {"sequences": 2, "before": 0, "after": 0, "transition": 0},
+    "Staircase": {"sequences": 2, "before": 1, "after": 1, "transition": 0},
+    "Staircase with ends": {"sequences": 3, "before": 1, "after": 1, "transition": 0},
+    "Parallel": {"after": 1},
+    "Before-after": {"before": 1, "after": 1, "transition": 0},
+    "Crossover": {"before": 1, "after": 1, "transition": 0},
+}
+_LABELS = {"sequences": "Sequences", "before": "Periods before", "after": "Periods after", "transition": "Transition"}
 
 
 def steps(periods: int, before: int = 1, after: int = 1, transition: int = 0) -> list[str]:
@@ -69,3 +81,50 @@ def familiar(periods: int, transition: int = 0) -> dict[str, list[str]]:
         "Before-after": [baseline + "1" * after, baseline + "0" * after],
     }
     return {name: sequences for name, sequences in shapes.items() if sequences}
+
+
+def parallel(after: int, wait: int = 0) -> list[str]:
+    """Two arms observed for `after` periods, once the intervention has run for `wait`."""
+    return ["W" * wait + "1" * after, "X" * wait + "0" * after]
+
+
+def before_after(before: int, after: int, transition: int = 0, wait: int = 0) -> list[str]:
+    """A parallel trial with a baseline."""
+    return ["0" * before + "X" * transition + arm for arm in parallel(after, wait)]
+
+
+def familiar_design(name: str, sequences: int = 4, before: int = 1, after: int = 1, transition: int = 0) -> list[str]:
+    """The sequences of one of `SETTINGS`, which also says which of these arguments it uses.
+
+    In a stepped wedge, `before` and `after` count the periods in which all clusters are in control, and all have
+    the intervention. Elsewhere they count each cluster's observed periods either side of its switch.
+
+    >>> familiar_design("Stepped wedge", sequences=2, before=2, transition=1)
+    ['00X11', '000X1']
+    >>> familiar_design("Crossover", transition=1)
+    ['0X1', '1X0']
+    """
+    given = {"sequences": sequences, "before": before, "after": after, "transition": transition}
+    least = SETTINGS[require.choice("name", name, list(SETTINGS))]
+    values = {key: require.whole(_LABELS[key], given[key], low, maxima.DESIGN_PERIODS) for key, low in least.items()}
+    shape = _shape(name, *(values.get(key, 0) for key in given))
+    if len(shape[0]) > maxima.DESIGN_PERIODS:
+        raise InputError(f"A design may have {maxima.DESIGN_PERIODS} periods, and this one would have {len(shape[0])}.")
+    return [sequence for sequence in shape if observed(sequence)]
+
+
+def _shape(name: str, sequences: int, before: int, after: int, transition: int) -> list[str]:
+    pause = "X" * transition
+    if name == "Parallel":
+        return parallel(after)
+    if name == "Before-after":
+        return before_after(before, after, transition)
+    if name == "Crossover":
+        return [first * before + pause + second * after for first, second in (("0", "1"), ("1", "0"))]
+    if name == "Staircase with ends":
+        stairs = _shape("Staircase", sequences - 2, before, after, transition)
+        top, bottom = staircase_ends(len(stairs[0]))
+        return [top, *stairs, bottom]
+    early, late = ("0", "1") if name == "Stepped wedge" else ("X", "X")
+    core = "0" * before + pause + "1" * after
+    return [early * step + core + late * (sequences - 1 - step) for step in range(sequences)]

@@ -21,7 +21,7 @@ def test_familiar_designs_are_marked_where_they_break_a_limit():
     table = swcore.compare_designs(swcore.plan(ALLIANCE, time_limit=0))
     for row in table.itertuples():
         assert reference.design_obeys(row.design.allocation, ALLIANCE.to_dict()["limits"]) != bool(row.broken_limits)
-    assert set(table.set_index("name").loc["Parallel", "broken_limits"]) == {"start_in_control", "end_in_intervention"}
+    assert table.set_index("name").loc["Parallel", "broken_limits"] == ("max_clusters",)
     assert len(table) == 7
 
 
