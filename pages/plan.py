@@ -13,7 +13,7 @@ from swcore.reporting import statements
 
 display.title("Plan a trial")
 scenario_inputs.sidebar({})
-scenario_inputs.examples()
+scenario_inputs.example_buttons()
 try:
     scenario = scenario_fields.scenario_of(state.inputs())
 except InputError:

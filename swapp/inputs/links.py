@@ -11,18 +11,33 @@ from swcore.model.design import from_rows
 
 # Proxies commonly refuse an address over 8,000 characters, and a design's punctuation is escaped in one.
 LONGEST_DESIGN = 4000
+_TOO_LARGE = "too-large"
 
 
 def to_query(values: Mapping[str, Any]) -> dict[str, str]:
     """The inputs that differ from their defaults, as text."""
-    query = {
-        key: str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0" * isinstance(value, float))
-        for key, value in values.items()
-        if value != FIELDS[key].default
-    }
+    query = {key: _text(value) for key, value in values.items() if value != FIELDS[key].default}
     if len(query.get("design", "")) > LONGEST_DESIGN:
-        query["design"] = "too-large"
+        query["design"] = _TOO_LARGE
+    if "sizes" in query and not holds_sizes(values):
+        query["sizes"] = _TOO_LARGE
     return query
+
+
+def holds_sizes(values: Mapping[str, Any]) -> bool:
+    """Whether a link has room for the known sizes beside the design."""
+    return len(values["design"]) + len(values["sizes"]) <= LONGEST_DESIGN
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else number_text(value)
+
+
+def number_text(value: float) -> str:
+    """A number in the fewest digits that read back exactly."""
+    return str(value).removesuffix(".0")
 
 
 def from_query(query: Mapping[str, Sequence[str]]) -> tuple[dict[str, Any], list[str]]:
@@ -39,7 +54,7 @@ def from_query(query: Mapping[str, Sequence[str]]) -> tuple[dict[str, Any], list
                 raise InputError(f"{key} has more than one value.")
             values[key] = _parsed(key, texts[0] if texts else "")
         except InputError as error:
-            problems.append(f"In the link, {error} The default is used instead.")
+            problems.append(f"In the link, {error}" + " The default is used instead." * (key != "sizes"))
     return values, problems
 
 
@@ -51,6 +66,8 @@ def _parsed(key: str, text: str) -> Any:
         return require.choice(key, text.lower(), ["true", "false"]) == "true"
     if key == "design":
         return design_text(parse_design(text))
+    if key == "sizes" and text == _TOO_LARGE:
+        raise InputError("the clusters' sizes were too many to include, so m is used: upload their table again.")
     if field.kind is str:
         return text
     return typed(key, number_in(key, text))
@@ -79,7 +96,7 @@ def design_text(design: Design) -> str:
 
 def parse_design(text: str) -> Design:
     """The design that `design_text` wrote."""
-    if text == "too-large":
+    if text == _TOO_LARGE:
         raise InputError("the design was too large to include: upload its allocation file.")
     rows = [row.partition(":") for row in text.split(",")]
     try:

@@ -15,7 +15,7 @@ def begin() -> None:
     """Read the link on a tab's first run."""
     if "inputs" not in st.session_state:
         st.session_state.inputs, st.session_state.link_problems = links.from_query(_query())
-        st.session_state.versions = {}
+        st.session_state.versions, st.session_state.linked = {}, inputs()
 
 
 def publish() -> None:
@@ -37,6 +37,11 @@ def get(key: str) -> Any:
 def inputs() -> dict[str, Any]:
     """Every input's value."""
     return dict(st.session_state.inputs)
+
+
+def linked() -> dict[str, Any]:
+    """Every input's value when the tab was opened."""
+    return dict(st.session_state.linked)
 
 
 def put(**values: Any) -> None:

@@ -1,6 +1,6 @@
 """The widget for each input."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from swapp.inputs import links, state
 from swapp.inputs.fields import FIELDS
 from swcore.basics import maxima
 
+_LONGEST_LIST = 4000
 _NUMBER_GUARD = st.components.v2.component(
     "number_guard", js=Path(__file__).with_name("number_guard.js").read_text(encoding="utf-8")
 )
@@ -20,8 +21,17 @@ def guard_numbers() -> None:
     _NUMBER_GUARD(key="number-guard")
 
 
-def field(key: str, label: str | None = None, then: Callable[[], None] | None = None, **also_set: Any) -> Any:
-    """Show an input and return its value. Changing it sets the inputs in `also_set` too, and calls `then`."""
+def field(
+    key: str,
+    label: str | None = None,
+    then: Callable[[], None] | None = None,
+    without: Collection[str] = (),
+    **also_set: Any,
+) -> Any:
+    """Show an input and return its value. Changing it sets the inputs in `also_set` too, and calls `then`.
+
+    The options in `without` are not offered, unless one is already chosen.
+    """
     spec, value, widget = FIELDS[key], state.get(key), state.widget_key(key)
 
     def changed() -> None:
@@ -37,7 +47,7 @@ def field(key: str, label: str | None = None, then: Callable[[], None] | None = 
 
     shared: dict[str, Any] = {"label": label or spec.label, "key": widget, "help": spec.help, "on_change": changed}
     if spec.options:
-        options = list(spec.options)
+        options = [option for option in spec.options if option == value or option not in without]
         st.selectbox(
             options=options,
             index=options.index(value),
@@ -48,7 +58,8 @@ def field(key: str, label: str | None = None, then: Callable[[], None] | None = 
     elif spec.kind is bool:
         st.checkbox(value=value, **shared)
     elif spec.kind is str:
-        st.text_input(value=value, max_chars=max(maxima.TITLE_CHARACTERS, len(value)), **shared)
+        longest = maxima.TITLE_CHARACTERS if key == "title" else _LONGEST_LIST
+        st.text_input(value=value, max_chars=max(longest, len(value)), placeholder=spec.placeholder, **shared)
     else:
         # No minimum or maximum: a value out of range stays in its field, beside a sentence that gives the rule.
         shared |= {"step": float(spec.step), "format": "%.12g"}

@@ -1,71 +1,80 @@
 """The sidebar in which a planner describes the trial, on the Plan and Check pages."""
 
-import streamlit as st
+from contextlib import suppress
 
-from swapp import paths
-from swapp.inputs import scenario_fields, state, widgets
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from swapp.inputs import examples, scenario_fields, state, widgets
 from swapp.inputs.fields import LIMIT_KEYS
+from swapp.sections import other_figures, questions
 from swapp.toolkit import display
 from swcore import InputError, Scenario
 from swcore.trials.costs import KINDS
 from swcore.trials.scenario import parse_scenario, scenario_toml
 from swcore.trials.scenario_tables import OUTCOME_KEYS
 
-_EXAMPLES = {
-    "School breakfasts": "school-breakfasts",
-    "ALLIANCE": "alliance",
-    "Binary outcome with a transition": "ward-infections",
-}
 
-
-def examples() -> None:
+def example_buttons() -> None:
     """A button for each example."""
-
-    def load(name: str) -> None:
-        state.put(**scenario_fields.values_of(Scenario.load(paths.ROOT / "examples" / f"{name}.toml")))
-
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Describe your trial in the sidebar, or try:", width="content")
-        for label, name in _EXAMPLES.items():
-            st.button(label, on_click=load, args=(name,))
+        for label in examples.FILES:
+            st.button(label, on_click=examples.load, args=(examples.example(label),))
 
 
 def sidebar(fixed: dict[str, object]) -> None:
     """Show the inputs, less those that the page has `fixed` itself."""
+    examples.drop_borrowed_title()
+    state.publish()
+    is_planning, scenario = "trial_periods" not in fixed, None
+    with suppress(InputError):  # The page itself says what is wrong.
+        scenario = scenario_fields.scenario_of(state.inputs() | fixed)
     with st.sidebar:
-        widgets.field("title")
-        if "trial_periods" not in fixed:
-            widgets.field("trial_periods")
-        widgets.field("m")
-        widgets.field("icc")
-        widgets.field("cac")
-        for key in OUTCOME_KEYS[widgets.field("outcome")]:
+        widgets.field("title", then=examples.keep_title)
+        for key in ("trial_periods",) * is_planning + ("m", "icc", "cac"):
             widgets.field(key)
-        with st.expander("Power and test"):
-            for key in ("power", "alpha", "distribution"):
-                widgets.field(key)
-        with st.expander("Cohort and decay"):
-            widgets.field("iac")
-            widgets.field("structure")
-        with st.expander("Costs"):
-            for kind in KINDS if widgets.field("costs") else ():
-                widgets.field(f"cost_{kind}")
-        with st.expander("Budget and limits"):
-            for key in LIMIT_KEYS:
-                widgets.field(key)
-        if "other_m" not in fixed:
-            with st.expander("Search"):
-                widgets.field("other_m")
-                widgets.field("time_limit")
-        with st.expander("Save or load"):
-            _save_and_load(fixed)
+        for key in OUTCOME_KEYS[widgets.field("outcome", link="identity")]:
+            widgets.field(key)
+        with st.container(key="questions"):
+            _questions(scenario, is_planning)
 
 
-def _save_and_load(fixed: dict[str, object]) -> None:
-    try:
-        text = scenario_toml(scenario_fields.scenario_of(state.inputs() | fixed))
-    except InputError:  # The page itself says what is wrong.
-        text = ""
+def _questions(scenario: Scenario | None, is_planning: bool) -> None:
+    with _folded("Power and analysis"):
+        questions.analysis(is_planning)
+    with _folded("Costs"):
+        for kind in KINDS if widgets.field("costs") else ():
+            widgets.field(f"cost_{kind}")
+    with _folded("Budget and limits"):
+        for key in LIMIT_KEYS:
+            widgets.field(key)
+    with _folded("How quickly does the intervention work?"):
+        questions.arrival(scenario)
+    with _folded("Do clusters differ in size?"):
+        questions.sizes()
+    with _folded("How sure are you of the correlations?"):
+        questions.ranges()
+    with _folded("Is it a cohort? Do correlations fade?"):
+        questions.cohort()
+    with _folded("No CAC or total SD to hand?"):
+        other_figures.show()
+    if is_planning:
+        with _folded("Search"):
+            widgets.field("other_m")
+            widgets.field("time_limit")
+    with _folded("Name the periods"):
+        widgets.field("period_labels")
+    with _folded("Save or load"):
+        _save_and_load(scenario)
+
+
+def _folded(label: str) -> DeltaGenerator:
+    return st.expander(label, key=f"folded-{label}")
+
+
+def _save_and_load(scenario: Scenario | None) -> None:
+    text = scenario_toml(scenario) if scenario else ""
     st.download_button(
         "Save scenario (TOML)", text, "scenario.toml", "application/toml", on_click="ignore", disabled=not text
     )
@@ -81,6 +90,6 @@ def _load(key: str) -> None:
         return
     state.renew("scenario_file")
     try:
-        state.put(**scenario_fields.values_of(parse_scenario(upload.getvalue())))
+        examples.load(parse_scenario(upload.getvalue()))
     except InputError as error:
         st.session_state.load_problem = str(error)

@@ -10,7 +10,7 @@ from plotly import graph_objects as go
 from streamlit.delta_generator import DeltaGenerator
 
 from swapp.inputs import state, widgets
-from swapp.inputs.fields import in_page_words
+from swapp.inputs.messages import in_page_words
 from swcore import InputError
 
 _LONG_TABLE = 30

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import streamlit as st
 
 from swapp import paths
-from swapp.inputs import links, scenario_fields, state
+from swapp.inputs import examples, links, lists, scenario_fields, state
 from swapp.toolkit import display
 from swcore import Design, round_design
 from swcore.model.design import shares
@@ -75,11 +75,12 @@ def _totals() -> dict[str, int]:
 
 
 def _open_in_check(design: Design, chosen_for: Correlation | None, m: float | None) -> None:
-    state.put(design=links.design_text(design))
+    state.put(design=links.design_text(design), sizes="")
+    examples.keep_title_with_design()
     if m is not None and m != state.get("m"):
         # Check uses the first of the values of m, so the chosen one moves to the front.
         others = [size for size in scenario_fields.sizes(state.inputs()) if size != m]
-        state.put(m=m, other_m=", ".join(f"{size:.12g}" for size in others))
+        state.put(m=m, other_m=lists.numbers_text(others))
     st.session_state.reading_notes = []
     st.session_state.chosen_for = (state.get("design"), chosen_for)
     st.switch_page(paths.page("check"), query_params=links.to_query(state.inputs()))

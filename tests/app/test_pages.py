@@ -4,7 +4,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from swapp import paths
-from swapp.inputs.fields import FIELDS, in_page_words
+from swapp.inputs.fields import FIELDS
+from swapp.inputs.messages import in_page_words
 from swapp.toolkit import plan_job
 from tests import reference
 
@@ -27,7 +28,12 @@ USES = {
     **dict.fromkeys(("p0", "p1"), ("plan", {"outcome": "binary"}, 20)),
     **dict.fromkeys(("rate0", "rate1", "overdispersion"), ("check", {"outcome": "count"}, 0)),
     **dict.fromkeys(("max_clusters", "max_clusters_per_period", "max_periods_per_cluster"), ("plan", {}, 0)),
-    "transition": ("plan", {}, -1),
+    **dict.fromkeys(("min_clusters", "max_starts_per_period", "max_sequences"), ("check", {}, 0)),
+    **dict.fromkeys(("min_clusters_per_sequence", "size_cv", "effect_sd", "transition"), ("check", {}, -1)),
+    **dict.fromkeys(("icc_low", "icc_high", "cac_low", "cac_high"), ("check", {}, 5)),
+    **dict.fromkeys(("churn", "individual_decay", "iac_low", "iac_high"), ("check", {"iac": 0.5}, 5)),
+    "delay": ("check", {"delay": 1, "design": "011:5,000:5"}, -1),
+    "within_sd": ("check", {"reported": "A within-cluster SD"}, 0),
     "time_limit": ("plan", {}, 10**5),
     "cost_cluster_period": ("plan", COSTS, 0),
     **{key: ("plan", COSTS, -1) for key in FIELDS if key.startswith("cost_") and key != "cost_cluster_period"},
@@ -46,12 +52,14 @@ def _wait_for_the_search(monkeypatch):
     monkeypatch.setattr(plan_job, "FIRST_WAIT", 60)
 
 
-def opened(name, tab=None, **query):
+def opened(name, tab=None, reported=None, **query):
     app = AppTest.from_file(reference.ROOT / "swapp" / "router.py", default_timeout=60)
     app.query_params.update({key: str(value) for key, value in query.items()})
     app.session_state["cluster_names"] = "\n".join(f"School {n}" for n in range(63))
     app.run()
     app.switch_page(str(paths.page(name)))
+    if reported:
+        app.session_state["reported"] = reported
     return rerun(app, name, tab)
 
 
@@ -84,7 +92,7 @@ def test_a_value_out_of_range_gets_one_sentence_and_stays_in_its_field(key):
     rerun(app, name, others.get("tab"))
     assert len(errors(app)) == 1
     assert app.session_state["inputs"][key] == bad
-    assert errors(opened(name, **others, **{key: bad})) == errors(app)
+    assert errors(opened(name, **others | {key: bad})) == errors(app)
 
 
 @pytest.mark.parametrize("text", ["nan", "inf", "1e400", "5%", "abc"])
@@ -104,7 +112,14 @@ def test_an_unreadable_link_parameter_is_named_and_its_default_used(text):
         ("two_period", {"roh": 0.9}, "Did you mean 'rho'?"),
         ("plan", {"other_m": "20, many"}, "not 'many'"),
         ("plan", {"other_m": "100, 1,200"}, "no thousands separators"),
-        ("plan", {"m": 12.5}, "must be a whole number, not 12.5"),
+        ("plan", {"m": 0.5}, "“Participants per cluster-period, m” must be at least 1"),
+        ("plan", {"ramp": "50%"}, "Each number in “Share of the effect in the first periods” must be"),
+        ("plan", {"ramp": "0,5; 0,8"}, "must have decimal points"),
+        ("plan", {"ramp": "0.5", "delay": 1}, "first periods” and “Periods until the effect settles” each say"),
+        ("plan", {"link": "logit"}, "An odds ratio is for a binary outcome"),
+        ("plan", {"icc_low": 0.03}, "“Lowest ICC” must be at most the assumed ICC, 0.02, not 0.03."),
+        ("plan", {"period_labels": "Jan,,Mar"}, "“Names of the periods” must each be plain text"),
+        ("check", {"delay": 1}, "no cluster is measured after its first period of intervention"),
         ("plan", {"title": "x" * 300}, "at most 200 characters"),
         ("plan", {"icc": 5}, "“Within-period ICC” must be at least 0 and below 1, not 5. For 5%, write 0.05."),
         ("plan", {"before_and_after": "true", "no_gaps": "true"}, "lift “Observe every cluster before and after”"),

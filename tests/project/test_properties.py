@@ -8,6 +8,9 @@ import swcore
 from swapp.inputs import links, scenario_fields
 from swapp.inputs.fields import FIELDS
 from swcore import Design, Infeasible, Scenario
+from swcore.model.trends import TRENDS
+from swcore.trials.scenario import revised
+from swcore.trials.scenario_tables import VERSION_2_KEYS
 from tests import reference
 from tests.planning.test_plan import assert_honest
 
@@ -53,6 +56,40 @@ def scenarios(draw):
             "limits": draw(st.fixed_dictionaries({}, optional=limits)),
         }
     )
+
+
+@st.composite
+def wider_scenarios(draw):
+    """Scenarios that may set any key of version 2."""
+    share, count = st.floats(0, 1), st.integers(1, 50)
+    label = st.text(st.sampled_from("ab ,;\"'Ł&=1"), min_size=1, max_size=8).filter(str.strip)
+    arrivals = {
+        "ramp": st.lists(share, max_size=3),
+        "delay": st.integers(0, 3),
+        "exposure_weights": st.lists(st.floats(0.01, 2000), max_size=3),
+    }
+    arrival = draw(st.sampled_from(list(arrivals)))
+    optional = {
+        "trial": {
+            "m": st.floats(1, 99) | st.just([7.5, 20]),
+            "size_cv": share,
+            "time_trend": st.sampled_from(list(TRENDS)),
+            "period_labels": st.lists(label, max_size=4),
+        },
+        "correlation": {"churn": share, "individual_decay": share},
+        "intervention": {arrival: arrivals[arrival], "effect_sd": share},
+        "test": {"sides": st.sampled_from([1, 2])},
+        "uncertainty": {"icc": st.just([0, 0.35]), "cac": st.just([0, 1]), "iac": st.just([0, 0.85])},
+        "limits": dict.fromkeys(VERSION_2_KEYS["limits"], count),
+    }
+    assert all(set(VERSION_2_KEYS[name]) <= set(keys) | set(arrivals) for name, keys in optional.items())
+    tables = {name: draw(st.fixed_dictionaries({}, optional=keys)) for name, keys in optional.items()}
+    data = revised(draw(scenarios()), **tables).to_dict()
+    outcomes = [
+        {"type": "binary", "p0": 0.2, "p1": 0.1, "link": "logit"},
+        {"type": "count", "rate0": 2, "rate1": 1.5, "link": "log"},
+    ]
+    return Scenario.from_dict(data | {"outcome": draw(st.sampled_from([data["outcome"], *outcomes]))})
 
 
 @given(allocations(), rhos, decays)
@@ -117,10 +154,12 @@ def test_every_allocation_reads_back(tmp_path, allocation, suffix):
     assert links.parse_design(links.design_text(design)).allocation == pytest.approx(allocation, rel=1e-9)
 
 
-@given(scenarios())
+@given(wider_scenarios())
 def test_every_scenario_reads_back_from_its_file_and_its_link(tmp_path, scenario):
     scenario.save(tmp_path / "scenario.toml")
     assert Scenario.load(tmp_path / "scenario.toml") == scenario
     query = links.to_query({key: f.default for key, f in FIELDS.items()} | scenario_fields.values_of(scenario))
     values, problems = links.from_query({key: [text] for key, text in query.items()})
     assert (scenario_fields.scenario_of(values), problems) == (scenario, [])
+    named = {key for table in scenario.to_dict().values() if isinstance(table, dict) for key in table}
+    assert {key for keys in VERSION_2_KEYS.values() for key in keys} & set(query) <= named
