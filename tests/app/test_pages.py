@@ -123,7 +123,7 @@ def test_an_unreadable_link_parameter_is_named_and_its_default_used(text):
         ("plan", {"title": "x" * 300}, "at most 200 characters"),
         ("plan", {"icc": 5}, "“Within-period ICC” must be at least 0 and below 1, not 5. For 5%, write 0.05."),
         ("plan", {"before_and_after": "true", "no_gaps": "true"}, "lift “Observe every cluster before and after”"),
-        ("plan", {"max_clusters": 30}, "The most power within them is"),
+        ("plan", {"max_clusters": 30}, "The fewest clusters that suffice are 61"),
         ("check", {"design": "01:5"}, "no period has both"),
         ("check", {"design": "01:5,011:2"}, "same number of periods"),
         ("check", {"design": "too-large"}, "upload its allocation file"),
