@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable
 from numbers import Real
 
@@ -47,6 +48,11 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value - round(value)) < 0.005 else f"{value:,.2f}"
 
 
+def size(people: float) -> str:
+    """A number of participants, which may be a mean: 50, 42.5."""
+    return f"{people:,.2f}".rstrip("0").rstrip(".")
+
+
 def figure(value: float) -> str:
     """An input or a variance to four significant digits."""
     return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:.4g}"
@@ -71,6 +77,11 @@ def shown(value: object) -> str:
         return f"{float(value):.12g}"
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def printable(text: str) -> str:
+    """Text with a space for each control character, and for anything else that a Word or Excel file cannot hold."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)
 
 
 def listed(items: Iterable[str], last: str = "and") -> str:

@@ -60,6 +60,11 @@ def point(name: str, x: float, y: float, y_format: str = ".3f") -> Spec:
     }
 
 
+def ring(name: str, x: float, y: float) -> Spec:
+    """A second marker, which can lie around the first."""
+    return point(name, x, y) | {"marker": {"color": AMBER, "size": 17, "symbol": "circle-open", "line": {"width": 3}}}
+
+
 def with_powers(trace: Spec, target: float) -> Spec:
     """A curve or point whose y are powers, which its hover text never rounds across the target."""
     return trace | {"text": [formats.power(y, target) for y in trace["y"]], "hovertemplate": "%{x:,.4~r}: %{text}"}

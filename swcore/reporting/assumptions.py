@@ -6,7 +6,7 @@ from swcore.trials import limits
 from swcore.trials.scenario import Scenario
 
 _TRENDS = {
-    "none": "no change over time",
+    "none": "no time trend",
     "linear": "a linear time trend",
     "quadratic": "a quadratic time trend",
     "by-batch": "separate period effects for each batch",
@@ -28,7 +28,7 @@ def assumptions(scenario: Scenario) -> str:
     if size_cv:
         parts.append(f"clusters of unequal size (CV {size_cv:g})")
     if len(scenario.sizes) > 1:
-        parts.append(f"m of {formats.listed(map(str, scenario.sizes), 'or')}")
+        parts.append(f"m of {formats.listed(map(formats.size, scenario.sizes), 'or')}")
     if scenario.costs is None:
         parts.append("a cost of 1 for each cluster-period, whatever its size")
     sentences = [f"Assumes {formats.listed(filter(None, parts))}."]

@@ -4,6 +4,7 @@ from swcore.basics import formats
 from swcore.errors import InputError
 from swcore.reporting import phrases
 from swcore.simulation.limits import refuse_unsupported
+from swcore.trials.batches import power_by_batch
 from swcore.trials.trial import Trial
 
 # docs/validation.md shows the type I error at each size.
@@ -13,7 +14,7 @@ VERY_FEW_CLUSTERS = 10
 
 def cautions(trial: Trial, *, is_simulated: bool = False) -> list[str]:
     """A sentence or two for each. Once a trial `is_simulated`, those that only ask for that are left out."""
-    found = [_below_target(trial), _no_trend(trial)]
+    found = [_below_target(trial), _no_trend(trial), _batched(trial)]
     if not is_simulated:
         found += [_few_clusters(trial), _chance_imbalance(trial)]
     return [caution for caution in (*found, _unused(trial)) if caution]
@@ -33,6 +34,16 @@ def _no_trend(trial: Trial) -> str:
     return (
         "The analysis makes no allowance for time, so a change that would have happened anyway can be mistaken "
         "for an effect of the intervention."
+    )
+
+
+def _batched(trial: Trial) -> str:
+    power = power_by_batch(trial)
+    if power is None or (shown := phrases.power(trial, power)) == phrases.power(trial, trial.power):
+        return ""
+    return (
+        "This looks like a batched design. If the analysis gives each batch its own period effects, the power is "
+        f"{shown}, not {phrases.power(trial, trial.power)}."
     )
 
 

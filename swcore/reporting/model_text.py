@@ -111,7 +111,7 @@ def analysis(trial: Trial) -> str:
     if arrival.delay or arrival.exposure_weights:
         term = "fixed effects for the time since the intervention started"
     else:
-        term = f"a fixed effect for the intervention{', scaled by that build-up' * phrases.has_ramp(scenario)}"
+        term = f"a fixed effect for the intervention{' (scaled by that build-up)' * phrases.has_ramp(scenario)}"
     slope = ", a random effect of the intervention for each cluster" if arrival.effect_sd else ""
     return (
         f"The analysis will use a {_MODELS[scenario.outcome.link]} mixed model with "

@@ -4,7 +4,7 @@ from swcore.basics import formats, require
 from swcore.errors import InputError
 from swcore.model.design import is_one_way
 from swcore.planning.planner import Plan
-from swcore.reporting import model_text, phrases, simulated
+from swcore.reporting import model_text, phrases, simulated, statements
 from swcore.reporting.formula import lme4_formula
 from swcore.simulation.result import Simulation
 from swcore.trials import limits
@@ -34,7 +34,7 @@ def paragraphs(trial: Trial, simulation: Simulation | None, formula: str = "") -
         (_power(trial), model_text.correlation(trial.scenario), model_text.effect(trial.scenario)),
         (model_text.analysis(trial), _method(trial)),
         (formula,),
-        (_sensitivity(trial),),
+        (_sensitivity(trial), statements.stress_summary(trial, "In a stress test of one assumption at a time")),
         (simulated.paragraph(simulation) if simulation else "",),
         (_choice(trial) if isinstance(trial, Plan) else "", _cost(trial)),
     )
@@ -112,9 +112,7 @@ def _choice(plan: Plan) -> str:
     searched = f"We searched designs of {formats.count(plan.design.periods, 'period')}"
     searched += " in which no cluster returns to control" + ("" if plan.complete else f", made of {plan.scope}")
     if len(scenario.sizes) > 1:
-        searched += (
-            f", with {formats.listed(map(formats.amount, scenario.sizes), 'or')} participants in a cluster-period"
-        )
+        searched += f", with {formats.listed(map(formats.size, scenario.sizes), 'or')} participants in a cluster-period"
     if rules := limits.in_force(scenario.limits).values():
         searched += f", subject to {formats.listed(rules)}"
     if plan.power_bound is not None:

@@ -21,10 +21,10 @@ def power(trial: Trial, chance: float) -> str:
 def participants(trial: Trial) -> str:
     """ "50 participants", or their mean or range."""
     if trial.sizes is not None and len(sizes := set(trial.sizes.observed())) > 1:
-        ends = " to ".join(map(formats.amount, (min(sizes), max(sizes))))
-        return f"{ends} participants (mean {formats.figure(trial.m)})"
+        ends = " to ".join(map(formats.size, (min(sizes), max(sizes))))
+        return f"{ends} participants (mean {formats.size(trial.m)})"
     is_mean = trial.scenario.trial.size_cv or trial.m % 1
-    return formats.count(trial.m, "participant") + " on average" * bool(is_mean)
+    return f"{formats.size(trial.m)} participant{'s' * (trial.m != 1)}{' on average' * bool(is_mean)}"
 
 
 def change(scenario: Scenario, effect: float) -> str:

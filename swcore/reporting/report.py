@@ -1,56 +1,54 @@
-"""A one-file HTML report that opens offline and prints."""
+"""The report as one HTML file that opens offline and prints, or as a Word document."""
 
-from typing import Any
+from functools import partial
 
-from swcore.basics import require, textfile
-from swcore.planning.comparison import alternatives
-from swcore.planning.planner import Plan
-from swcore.reporting import statements, tables
-from swcore.reporting.paragraph import protocol_paragraph
-from swcore.trials.scenario import scenario_toml
-from swcore.trials.sensitivity import power_by_correlation
+from swcore.basics import textfile
+from swcore.reporting.contents import contents
+from swcore.simulation.result import Simulation
 from swcore.trials.trial import Trial
-from swcore.version import __version__
 
 _PAGE_WIDTH = 660  # Pixels that fit between the margins of A4 and Letter.
 
+# The imports within functions keep `import swcore` from loading Plotly and python-docx.
 
-def report_html(trial: Trial) -> str:
-    """The report for a result of `plan` or `check_design`."""
-    # Deferred, so that `import swcore` does not load Plotly.
+
+def write_report(trial: Trial, path: textfile.Source, *, simulation: Simulation | None = None) -> None:
+    """Save a report on a result of `plan` or `check_design`: in Word if `path` ends in .docx, otherwise as HTML.
+
+    It includes a `simulation` of this trial if one is given.
+    """
+    is_word = textfile.checked_path(path).name.lower().endswith(".docx")
+    textfile.write_bytes(path, report_docx(trial, simulation) if is_word else report_html(trial, simulation).encode())
+
+
+def report_docx(trial: Trial, simulation: Simulation | None = None) -> bytes:
+    """The report as a Word file. It has no charts: all of it can be edited."""
+    from swcore.reporting.word import word_bytes
+
+    return word_bytes(contents(trial, simulation))
+
+
+def report_html(trial: Trial, simulation: Simulation | None = None) -> str:
+    """The report as a web page."""
     import jinja2
     from plotly.offline import get_plotlyjs
 
-    from swcore import plots
-
-    require.instance("trial", trial, Trial)
     environment = jinja2.Environment(loader=jinja2.PackageLoader("swcore.reporting", "."), autoescape=True)
-    others = alternatives(trial)
     return environment.get_template("report.html").render(
-        title=trial.scenario.title or "Stepped wedge trial design",
-        answer=statements.answer(trial),
-        guarantee=statements.plan_guarantee(trial) if isinstance(trial, Plan) else "",
-        breach=statements.breach(trial),
-        cautions=statements.cautions(trial),
-        paragraph=protocol_paragraph(trial),
-        schematic=_embedded(plots.schematic(trial.design)),
-        allocation=tables.allocation(trial.design),
-        costs=tables.cost_by_kind(trial),
-        comparison=tables.comparison(trial, others),
-        comparison_notes=tables.comparison_notes(trial, others),
-        sensitivity_chart=_embedded(plots.power_sensitivity(trial)),
-        sensitivity=tables.sensitivity(power_by_correlation(trial)),
-        inputs=scenario_toml(trial.scenario),
-        version=__version__,
-        plotly=get_plotlyjs(),
+        contents=contents(trial, simulation), chart=partial(_chart, trial, simulation), plotly=get_plotlyjs()
     )
 
 
-def write_report(trial: Trial, path: textfile.Source) -> None:
-    """Save a one-file HTML report on a result of `plan` or `check_design`."""
-    textfile.write_bytes(path, report_html(trial).encode())
+def _chart(trial: Trial, simulation: Simulation | None, name: str) -> str:
+    from swcore import plots
+    from swcore.plots.ranges import power_over_ranges
+    from swcore.plots.simulated import simulated_estimates
 
-
-def _embedded(figure: Any) -> str:
+    if name == "schematic":
+        figure = plots.schematic(trial.design, period_labels=trial.scenario.trial.period_labels)
+    elif name == "estimates" and simulation:
+        figure = simulated_estimates(simulation)
+    else:
+        figure = power_over_ranges(trial) if name == "ranges" else plots.power_sensitivity(trial)
     figure.update_layout(template="plotly_white", width=_PAGE_WIDTH)
     return str(figure.to_html(full_html=False, include_plotlyjs=False, config={"staticPlot": True}))

@@ -2,12 +2,16 @@
 
 import csv
 import io
+from typing import Any
 
 import pandas as pd
 
-from swcore.basics import maxima, require, textfile
+from swcore.basics import formats, maxima, require, textfile
 from swcore.errors import InputError
 from swcore.model.design import Design
+
+# The widths of a workbook's columns, in characters.
+_NARROWEST, _WIDEST = 11, 40
 
 
 def write_design(design: Design, path: textfile.Source) -> None:
@@ -31,8 +35,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     """A table as CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     buffer = io.StringIO()
     writer = csv.writer(buffer)
-    writer.writerow(table.columns)
-    for row in table.itertuples(index=False):
+    for row in (tuple(table.columns), *table.itertuples(index=False)):
         writer.writerow(
             f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in row
         )
@@ -52,15 +55,20 @@ def xlsx_bytes(table: pd.DataFrame, title: str) -> bytes:
     sheet.title, sheet.freeze_panes = title, "A2"
     centred = Alignment(horizontal="center")
     for index, (name, values) in enumerate(table.items(), start=1):
-        sheet.cell(1, index, str(name)).font = Font(bold=True)
-        sheet.column_dimensions[get_column_letter(index)].width = 30 if name == "cluster" else 11
-        is_period = str(name).startswith("period_")
-        for number, value in enumerate(values.tolist(), start=2):
-            cell = sheet.cell(number, index, int(value) if is_period and value in ("0", "1") else value)
+        is_period, column = str(name).startswith("period_"), [str(name), *values.tolist()]
+        longest = max(len(value) for value in column if isinstance(value, str))
+        sheet.column_dimensions[get_column_letter(index)].width = min(max(longest + 2, _NARROWEST), _WIDEST)
+        for number, value in enumerate(column, start=1):
+            cell = sheet.cell(number, index, int(value) if is_period and value in ("0", "1") else _storable(value))
             if isinstance(cell.value, str):
                 cell.data_type = "s"
             if is_period:
                 cell.alignment = centred
+        sheet.cell(1, index).font = Font(bold=True)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def _storable(value: Any) -> Any:
+    return formats.printable(value) if isinstance(value, str) else value

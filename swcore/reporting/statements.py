@@ -13,6 +13,7 @@ from swcore.reporting.cautions import cautions
 from swcore.trials import limits
 from swcore.trials.assessment import Assessment
 from swcore.trials.scenario import Scenario
+from swcore.trials.stress import worst_stress
 from swcore.trials.trial import Trial, trial_of
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "plan_guarantee",
     "price_of_safety",
     "size",
+    "stress_summary",
     "two_period_shares",
 ]
 
@@ -85,6 +87,15 @@ def price_of_safety(trial: Trial, single: Plan) -> str:
     if extra > limits.COST_NOISE * trial.cost:
         price = f"{cost(trial, extra)}{f' ({formats.percent(extra / single.cost)})' if single.cost else ''} more"
     return f"Planning for the ranges costs {price} than {other}, whose worst-case power is {risk}."
+
+
+def stress_summary(trial: Trial, opening: str = "In the stress test") -> str:
+    """The row of the stress test that leaves least power."""
+    worst = worst_stress(trial)
+    change = worst.change[0].lower() + worst.change[1:]
+    if worst.power is None:
+        return f"{opening}, the effect can no longer be tested if {change}."
+    return f"{opening}, power falls furthest, to {phrases.power(trial, worst.power)}, if {change}."
 
 
 def optimum_guarantee(optimum: Optimum) -> str:

@@ -7,7 +7,10 @@ import pandas as pd
 from swcore.basics import formats
 from swcore.model import variances
 from swcore.model.design import Design, is_whole, shares
+from swcore.model.sizes import KnownSizes
 from swcore.reporting import phrases, statements
+from swcore.trials.schedule import roll_out
+from swcore.trials.stress import classic_wedge, stresses
 from swcore.trials.trial import Trial
 
 _MARK = " †"
@@ -44,7 +47,7 @@ def comparison(trial: Trial, others: Mapping[str, Trial]) -> pd.DataFrame:
             "Design": name + length + _MARK * bool(other.broken_limits),
             "Clusters": formats.amount(other.design.clusters),
             "Cluster-periods": formats.amount(other.design.cluster_periods),
-            "m": formats.amount(other.m),
+            "m": formats.size(other.m),
             "Worst power" if scenario.uncertainty.ranges() else "Power": phrases.power(trial, other.worst_power),
             "Cost": formats.amount(other.cost),
         }
@@ -79,6 +82,55 @@ def comparison_notes(trial: Trial, others: Mapping[str, Trial]) -> list[str]:
         if other.broken_limits
     ]
     return [" ".join([*sentences, "The last column is this design's advantage over each."]), *broken]
+
+
+def stress(trial: Trial) -> pd.DataFrame:
+    """A row for each of `stresses`, in their order."""
+    rows = stresses(trial)
+
+    def shown(power: float | None) -> str:
+        return "no test" if power is None else phrases.power(trial, power)
+
+    columns = {"If": [row.change for row in rows], "This design": [shown(row.power) for row in rows]}
+    if classic_wedge(trial):
+        columns["Stepped wedge"] = [shown(row.wedge_power) for row in rows]
+    return pd.DataFrame(columns)
+
+
+def stress_note(trial: Trial) -> str:
+    """What the stress test assumes of the analysis, and the powers that it starts from."""
+    note = (
+        "Each row gives the power if one assumption fails. The analysis allows for the change unless the row says "
+        f"otherwise. With none failing, the power is {phrases.power(trial, trial.power)}"
+    )
+    if (wedge := classic_wedge(trial)) is None:
+        return f"{note}."
+    return (
+        f"{note}, and {phrases.power(trial, wedge.power)} for the classic stepped wedge of "
+        f"{formats.count(wedge.design.clusters, 'cluster')}."
+    )
+
+
+def schedule(trial: Trial) -> pd.DataFrame:
+    """A row for each period, and the totals of all but the clusters observed."""
+    rows = roll_out(trial)
+    people = "Measurements" if phrases.is_cohort(trial.scenario) else "Participants"
+    names = {"starting": "Clusters starting", "observed": "Clusters observed", "participants": people, "cost": "Cost"}
+    table = pd.DataFrame({"Period": [*rows["period"], "Total"]})
+    for key, name in names.items():
+        shown = formats.amount if key == "cost" else formats.size
+        table[name] = [*map(shown, rows[key]), "" if key == "observed" else shown(rows[key].sum())]
+    return table if trial.scenario.costs else table.drop(columns="Cost")
+
+
+def known_sizes(sizes: KnownSizes, design: Design) -> pd.DataFrame:
+    """A row for each sequence: each cluster's size, or its sizes in the periods in which it is observed."""
+    entries: dict[str, list[str]] = {sequence: [] for sequence in design.allocation}
+    for sequence, by_period in sizes.clusters:
+        shown = [formats.size(size) for size in by_period if size]
+        entries[sequence].append(shown[0] if len(set(shown)) == 1 else f"({' / '.join(shown)})")
+    rows = [(str(row), "; ".join(clusters)) for row, clusters in enumerate(entries.values(), start=1)]
+    return pd.DataFrame(rows, columns=["Sequence", "Size of each cluster (or in each period with data)"])
 
 
 def sensitivity(powers: pd.DataFrame, target: float | None = None) -> pd.DataFrame:
