@@ -148,14 +148,21 @@ def _fits(result: Simulation) -> str:
 
 
 def _data(result: Simulation) -> str:
-    scenario = result.trial.scenario
+    """How the data were drawn, where the scenario leaves a choice."""
+    trial = result.trial
+    model, kind = trial.scenario.model(trial.m), trial.scenario.outcome.type
+    sizes = [trial.m] if trial.sizes is None else trial.sizes.observed()
+    stated = "that varied between cluster-periods to give the stated ICC and CAC."
     parts = {
-        "Outcomes were binomial, with risks that varied between cluster-periods to give the stated ICC and CAC.": (
-            scenario.outcome.type == "binary"
-        ),
-        "Outcomes were counts, with rates that varied between cluster-periods to give the stated ICC and CAC.": (
-            scenario.outcome.type == "count"
-        ),
+        f"Outcomes were binomial, with risks {stated}": kind == "binary",
+        f"Outcomes were counts, with rates {stated}": kind == "count",
+        "The effect was at its full size from the start.": kind != "continuous"
+        and (model.delay or model.exposure_weights),
+        f"Cluster sizes were drawn afresh in each trial, from a gamma distribution with a coefficient of variation "
+        f"of {model.size_cv:g}, and randomised without stratification.": model.size_cv,
+        "Each cluster kept its given size and sequence.": trial.sizes,
+        "Fractional sizes were rounded up or down at random, keeping their mean.": not model.size_cv
+        and any(size % 1 for size in sizes),
     }
     return " ".join(sentence for sentence, applies in parts.items() if applies)
 
@@ -164,8 +171,9 @@ def _analysis(result: Simulation) -> str:
     fitted, left_out = ([f"the {_COMPONENTS[name]}" for name in names] for names in fitted_components(result))
     instead = {"binary": " (not a logistic one)", "count": " (not a Poisson one)"}
     sentence = (
-        f"Each trial was analysed with a linear mixed model{instead.get(result.trial.scenario.outcome.type, '')}, "
-        f"fitted by restricted maximum likelihood, which estimated {formats.listed(fitted)}."
+        f"Each trial was analysed with a linear mixed model{instead.get(result.trial.scenario.outcome.type, '')} "
+        f"that had the fixed effects of the power calculation. Restricted maximum likelihood (REML) estimated "
+        f"{formats.listed(fitted)}."
     )
     if left_out:
         sentence += f" This design cannot separately estimate {formats.listed(left_out, 'or')}."

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from swcore.errors import InputError
+from swcore.model.parameters import Model
 from swcore.simulation import components as c
 from swcore.simulation.components import Block, Floats
 from swcore.simulation.likelihood import Likelihood, evaluate
-from swcore.trials.trial import Trial
 
 # Values with no special relation between them, at which only the design can confound two components.
 _ORDINARY = {
@@ -23,11 +23,15 @@ _ORDINARY = {
 _CONFOUNDED = 1e-9
 
 
-def true_components(trial: Trial) -> dict[str, float]:
+def is_cohort(model: Model) -> bool:
+    """Whether any participant's measurements are correlated."""
+    return model.iac > 0 and model.churn < 1 and model.individual_decay > 0
+
+
+def true_components(model: Model) -> dict[str, float]:
     """The components in units of the total variance, the more basic first. The cluster's is there even if it is 0."""
-    assumed = trial.scenario.correlation
-    icc, cac, iac = assumed.icc, assumed.cac, assumed.iac
-    decays = assumed.structure == "decay" and cac < 1
+    icc, cac, iac = model.icc, model.cac, model.iac * is_cohort(model)
+    decays = model.structure == "decay" and cac < 1
     truth = {c.RESIDUAL: (1 - icc) * (1 - iac), c.CLUSTER: icc if decays else icc * cac}
     if iac:
         truth[c.INDIVIDUAL] = (1 - icc) * iac
@@ -35,6 +39,10 @@ def true_components(trial: Trial) -> dict[str, float]:
         truth[c.CLUSTER_DECAY] = cac
     elif cac < 1:
         truth[c.CLUSTER_PERIOD] = icc * (1 - cac)
+    if iac and model.individual_decay < 1:
+        truth[c.INDIVIDUAL_DECAY] = model.individual_decay
+    if model.effect_sd:
+        truth[c.EFFECT] = (model.effect_sd / model.sd) ** 2
     return truth
 
 

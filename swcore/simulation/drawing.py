@@ -6,6 +6,7 @@ cells, so those are what is drawn.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
@@ -84,7 +85,8 @@ class Discrete:
         latent = np.ones(band.lags.shape)
         for one, other in np.ndindex(len(shares), len(shares)):
             pairs = (level[:, :, None] == one) & (level[:, None, :] == other)
-            latent[pairs] = discrete.latent_correlation(self._margins[one], self._margins[other], wanted[pairs])
+            if pairs.any():
+                latent[pairs] = discrete.latent_correlation(self._margins[one], self._margins[other], wanted[pairs])
         root = _root(latent)
         self._root = root / np.linalg.norm(root, axis=-1, keepdims=True)
 
@@ -99,6 +101,7 @@ class Discrete:
         return Cells(sizes, (means - self._baseline) / self._sd, within)
 
 
+@lru_cache(maxsize=128)
 def margin(scenario: Scenario, share: float) -> discrete.Margin:
     """A binary or count outcome in a cell that has this share of the effect."""
     outcome = scenario.outcome

@@ -4,7 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
+from swcore.model.parameters import mean_of
+from swcore.model.sequences import Sequences
 from swcore.simulation.components import Floats, Integers
 from swcore.trials.trial import Trial
 
@@ -21,10 +24,17 @@ class Band:
     """(s, k)"""
     shares: Floats
     """(s, k): each cell's share of the effect."""
-    columns: Floats
-    """(s, k, p), with the effect last."""
+    table: Floats
+    """The distinct rows of the design matrix, with the effect last."""
+    kinds: Integers
+    """(s, k): each cell's row of that table."""
     sizes: Floats | None
     """(c, k), if they are known."""
+
+    @cached_property
+    def columns(self) -> Floats:
+        """(s, k, p): the design matrix."""
+        return self.table[self.kinds]
 
     @cached_property
     def lags(self) -> Integers:
@@ -42,26 +52,23 @@ class Band:
 
 
 def bands_of(trial: Trial) -> list[Band]:
-    """The trial's bands. The order in which a design lists its sequences makes no difference."""
-    allocation = trial.design.allocation
-    seen = {s: [at for at, cell in enumerate(s) if cell in "01"] for s in sorted(allocation)}
-    bands = []
-    for length in sorted({len(periods) for periods in seen.values()}):
-        sequences = [s for s, periods in seen.items() if len(periods) == length]
-        periods = np.array([seen[s] for s in sequences])
-        shares = np.array([[float(s[at]) for at in seen[s]] for s in sequences])
-        columns = np.concatenate([np.eye(trial.design.periods)[periods], shares[..., None]], axis=-1)
-        bands.append(Band(np.array([int(allocation[s]) for s in sequences]), periods, shares, columns, None))
-    return _of_full_rank(bands)
+    """The trial's bands. The order in which sequences or known sizes are listed makes no difference."""
+    names, clusters = zip(*sorted(trial.design.allocation.items()), strict=True)
+    sequences, counts = Sequences.of(names), np.array(clusters, int)
+    mean, (owner, period) = mean_of(trial.scenario.model(trial.m)), sequences.observed_cells
+    (table, kinds), shares = mean.rows(sequences), mean.effect.shares(sequences.exposures)
+    known = None if trial.sizes is None else np.array([sizes for _, sizes in sorted(trial.sizes.clusters)])
+    lengths, bands = np.bincount(owner), []
+    for length in np.unique(lengths):
+        cells, own = np.flatnonzero(lengths[owner] == length).reshape(-1, length), lengths == length
+        sizes = None if known is None else known[np.repeat(own, counts)]
+        sizes = None if sizes is None else sizes[sizes > 0].reshape(-1, length)
+        bands.append(Band(counts[own], period[cells], shares[cells], table, kinds[cells], sizes))
+    return bands
 
 
-def _of_full_rank(bands: list[Band]) -> list[Band]:
+def of_full_rank(bands: list[Band]) -> list[Band]:
     """Replace the columns before the effect's with an orthonormal basis, which leaves its estimate as it is."""
-    rows = np.concatenate([band.columns[..., :-1].reshape(band.periods.size, -1) for band in bands])
-    _, lengths, directions = np.linalg.svd(rows, full_matrices=False)
-    kept = lengths > _RANK_TOLERANCE * lengths[0]
-    basis = directions[kept].T / lengths[kept]
-    return [
-        replace(band, columns=np.concatenate([band.columns[..., :-1] @ basis, band.columns[..., -1:]], axis=-1))
-        for band in bands
-    ]
+    table = bands[0].table
+    table = np.column_stack([linalg.orth(table[:, :-1], rcond=_RANK_TOLERANCE), table[:, -1]])
+    return [replace(band, table=table) for band in bands]

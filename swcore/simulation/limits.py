@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from swcore.basics import formats
 from swcore.errors import InputError
+from swcore.simulation.analysis import is_cohort
 from swcore.simulation.drawing import margin
 from swcore.simulation.layout import Band
 from swcore.trials.trial import Trial
@@ -32,16 +33,23 @@ class Effort:
 
 def refuse_unsupported(trial: Trial) -> None:
     """Raise an error that names any setting which cannot be simulated."""
-    scenario = trial.scenario
-    assumed, kind = scenario.correlation, scenario.outcome.type
-    is_discrete = kind != "continuous"
+    model, outcome, clusters = trial.scenario.model(trial.m), trial.scenario.outcome, trial.design.clusters
+    is_discrete, follows = outcome.type != "continuous", is_cohort(model)
     refusals = {
-        f"A {kind} outcome cannot be simulated in a cohort (iac = {assumed.iac:g}), only with new participants in "
-        "each period.": is_discrete and assumed.iac > 0,
-        "iac = 1 cannot be simulated: participants would never change, which leaves a mixed model no residual "
-        "variance.": assumed.iac == 1,
-        f"A design of {formats.count(trial.design.clusters, 'cluster')} cannot be simulated: the t test needs at "
-        f"least {FEWEST_CLUSTERS}.": trial.design.clusters < FEWEST_CLUSTERS,
+        f"An analysis on the {outcome.link} scale (link = '{outcome.link}') cannot be simulated: the simulation "
+        "fits only a linear model, to the difference in risks or rates.": model.link is not None,
+        f"A {outcome.type} outcome cannot be simulated in a cohort (iac = {model.iac:g}), only with new "
+        "participants in each period.": is_discrete and follows,
+        f"A {outcome.type} outcome cannot be simulated with an effect that varies between clusters (effect_sd = "
+        f"{model.effect_sd:g}), which could take a risk or rate out of range.": is_discrete and model.effect_sd > 0,
+        f"An open cohort (churn = {model.churn:g}) cannot be simulated, only a closed cohort or new participants "
+        "in each period.": follows and model.churn > 0,
+        "Participants who never change (iac = 1) cannot be simulated: they leave a mixed model no residual "
+        "variance.": follows and model.iac == model.individual_decay == 1,
+        f"Unequal sizes (size_cv = {model.size_cv:g}) cannot be simulated with m = 1, as every cluster needs a "
+        "participant.": model.size_cv > 0 and model.m == 1,
+        f"A design of {formats.count(clusters, 'cluster')} cannot be simulated: the t test needs at least "
+        f"{FEWEST_CLUSTERS}.": clusters < FEWEST_CLUSTERS,
     }
     if reasons := [reason for reason, applies in refusals.items() if applies]:
         raise InputError(" ".join(reasons))
@@ -49,12 +57,12 @@ def refuse_unsupported(trial: Trial) -> None:
 
 def effort(trial: Trial, bands: Sequence[Band], components: int, is_balanced: bool) -> Effort:
     """An estimate from the sizes of the arrays, and so the same on every machine."""
-    scenario, columns = trial.scenario, bands[0].columns.shape[-1]
-    is_discrete, is_cohort = scenario.outcome.type != "continuous", scenario.correlation.iac > 0
+    scenario, columns = trial.scenario, bands[0].table.shape[1]
+    is_discrete, follows = scenario.outcome.type != "continuous", is_cohort(scenario.model(trial.m))
     cells, entries, fitted, products = trial.design.cluster_periods, 0.0, 4.0 * components * columns**2, 0.0
     for band in bands:
         sequences, periods = band.periods.shape
-        groups = (sequences if is_balanced else len(band.sequence)) + is_cohort * sequences
+        groups = (sequences if is_balanced else len(band.sequence)) + follows * sequences
         entries += sequences * periods**2
         fitted += groups * periods * (periods * (4 * components + 6) + 6 * columns)
         products += groups * periods**3

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from swcore.model import gls
+from swcore.model.variances import variance_with
 from swcore.simulation.components import Floats
 from swcore.trials.trial import Trial
 
@@ -57,7 +57,7 @@ def fitted_components(result: Simulation) -> tuple[tuple[str, ...], tuple[str, .
 def formula_variance(result: Simulation) -> float:
     """The variance of the estimate, were the components known."""
     trial = result.trial
-    return gls.variance(trial.design, trial.scenario.model(trial.m))
+    return variance_with(trial.design, trial.scenario.model(trial.m), trial.sizes)
 
 
 def moment_errors(result: Simulation) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from swcore.basics import maxima, require
 from swcore.errors import InputError
 from swcore.simulation import analysis, drawing, limits, reml
 from swcore.simulation.components import Block, Floats
-from swcore.simulation.layout import bands_of
+from swcore.simulation.layout import bands_of, of_full_rank
 from swcore.simulation.result import TESTS, Simulation
 from swcore.simulation.sizes import draw_sizes
 from swcore.trials.trial import Trial
@@ -44,12 +44,14 @@ def simulate(trial: Trial, trials: int = 2000, seed: int = 0) -> Simulation:
 class Study:
     """The source of a trial's simulated data, and the model that is fitted to them."""
 
-    def __init__(self, trial: Trial) -> None:
+    def __init__(self, trial: Trial, trials: int = limits.FEWEST_TRIALS) -> None:
         limits.refuse_unsupported(trial)
-        self.trial, self.bands, self.truth = trial, bands_of(trial), analysis.true_components(trial)
-        self.is_balanced = float(trial.m).is_integer()
-        self.effort = limits.effort(trial, self.bands, len(self.truth), self.is_balanced)
-        limits.refuse_too_large(self.effort, limits.FEWEST_TRIALS)
+        self.model, bands = trial.scenario.model(trial.m), bands_of(trial)
+        self.truth = analysis.true_components(self.model)
+        self.is_balanced = float(trial.m).is_integer() and trial.sizes is None and not self.model.size_cv
+        self.effort = limits.effort(trial, bands, len(self.truth), self.is_balanced)
+        limits.refuse_too_large(self.effort, trials)
+        self.bands = of_full_rank(bands)
         self.batch = min(math.ceil(_WORK_IN_A_BATCH / self.effort.work), _MOST_IN_A_BATCH)
         self.is_continuous = trial.scenario.outcome.type == "continuous"
         self._normal = [drawing.Normal(band, self.truth) for band in self.bands]
@@ -65,7 +67,7 @@ class Study:
         blocks = []
         sources: Sequence[drawing.Normal | drawing.Discrete] = self._discrete.get(has_effect) or self._normal
         for band, source in zip(self.bands, sources, strict=True):
-            cells = source.draw(random, draw_sizes(random, band, self.trial.m, 0.0, self.batch))
+            cells = source.draw(random, draw_sizes(random, band, self.model.m, self.model.size_cv, self.batch))
             blocks += [drawing.between_clusters(band, cells, self.is_balanced), cells.within]
         return blocks
 
@@ -73,7 +75,7 @@ class Study:
         """One trial with the sizes rounded up, so that what some trials can estimate is fitted in all."""
         random, blocks = np.random.default_rng(0), []
         for band, source in zip(self.bands, self._normal, strict=True):
-            sizes = np.ceil(self.trial.m if band.sizes is None else band.sizes)
+            sizes = np.ceil(self.model.m if band.sizes is None else band.sizes)
             cells = source.draw(random, np.broadcast_to(sizes, (1, *band.periods[band.sequence].shape)))
             blocks += [drawing.between_clusters(band, cells, self.is_balanced), cells.within]
         return blocks
@@ -92,8 +94,7 @@ class Run:
         self.trial, self.done = trial, 0
         self.trials = require.whole("trials", trials, limits.FEWEST_TRIALS, limits.MOST_TRIALS)
         self.seed = require.whole("seed", seed, 0, maxima.SEED)
-        self._study = Study(trial)
-        limits.refuse_too_large(self._study.effort, self.trials)
+        self._study = Study(trial, self.trials)
         self._rejections = np.zeros((2, len(TESTS)), int)
         self._failed = self._unconverged = 0
         self._estimates: list[Floats] = []
@@ -150,11 +151,11 @@ class Run:
 
     def _rejected(self, estimates: Floats, fits: reml.Fits) -> list[int]:
         """How many trials each test rejects in."""
-        scenario = self.trial.scenario
-        statistic = np.abs(estimates) / fits.error
+        effect, test = self.trial.scenario.effect, self.trial.scenario.test
+        statistic = (np.abs(estimates) if test.sides == 2 else math.copysign(1, effect) * estimates) / fits.error
         tails = (
             special.ndtr(-statistic),
             special.stdtr(self.trial.design.clusters - 2, -statistic),
             special.stdtr(fits.freedom, -statistic),
         )
-        return [int((np.isfinite(fits.freedom) & (2 * tail < scenario.test.alpha)).sum()) for tail in tails]
+        return [int((np.isfinite(fits.freedom) & (test.sides * tail < test.alpha)).sum()) for tail in tails]
