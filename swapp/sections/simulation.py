@@ -88,5 +88,7 @@ def _results() -> list[Simulation]:
 
 def _is_same(one: Trial, other: Trial) -> bool:
     """Whether two trials differ only in their title or in what a search has proved of them."""
-    first, second = ((each.design, each.m, each.sizes, each.scenario.model_copy(update={"title": ""})) for each in (one, other))
+    first, second = (
+        (each.design, each.m, each.sizes, each.scenario.model_copy(update={"title": ""})) for each in (one, other)
+    )
     return first == second

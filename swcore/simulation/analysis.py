@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from swcore.errors import InputError
+from swcore.model.arrays import Floats
 from swcore.model.parameters import Model
 from swcore.simulation import components as c
-from swcore.simulation.components import Block, Floats
+from swcore.simulation.components import Block
 from swcore.simulation.likelihood import Likelihood, evaluate
 
 # Values with no special relation between them, at which only the design can confound two components.

@@ -4,11 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from swcore.model.arrays import Flags, Floats, Ints
 
 RESIDUAL, CLUSTER, INDIVIDUAL = "residual", "cluster", "individual"
 CLUSTER_PERIOD, EFFECT = "cluster-period", "effect"
@@ -28,7 +25,7 @@ class Block:
     The axes are named for trials (t), groups (g), periods (k) and columns of the design matrix (p).
     """
 
-    lags: Integers
+    lags: Ints
     """(g, k, k): the distance between two periods."""
     counts: Floats
     """(t, g): the vectors in each group."""
@@ -43,7 +40,7 @@ class Block:
     shares: Floats | None = None
     """(g, k): each cell's share of the effect."""
 
-    def take(self, trials: Integers | Flags | slice) -> Self:
+    def take(self, trials: Ints | Flags | slice) -> Self:
         """The block for some of the trials."""
         by_trial = {name: getattr(self, name) for name in ("counts", "scatter", "means", "sizes")}
         return replace(self, **{name: array[trials] for name, array in by_trial.items() if array is not None})
@@ -78,7 +75,7 @@ def covariance(block: Block, names: tuple[str, ...], values: Floats) -> tuple[Fl
     return total.reshape(len(values), *block.lags.shape), slopes
 
 
-def powers(rates: Floats, lags: Integers, derivative: int = 0) -> Floats:
+def powers(rates: Floats, lags: Ints, derivative: int = 0) -> Floats:
     """rate^lag for each rate and each lag, or its first or second derivative in the rate."""
     lag = np.arange(lags.max() + 1)
     factor = (1, lag, lag * (lag - 1))[derivative]

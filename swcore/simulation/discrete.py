@@ -13,7 +13,7 @@ from numpy.random import Generator
 from scipy import special
 
 from swcore.errors import InputError
-from swcore.simulation.components import Floats
+from swcore.model.arrays import Floats
 
 _SCORES = np.linspace(-8, 8, 3201)
 _DENSITY = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()

@@ -11,8 +11,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
+from swcore.model.arrays import Floats
 from swcore.simulation import components, discrete
-from swcore.simulation.components import Block, Floats
+from swcore.simulation.components import Block
 from swcore.simulation.layout import Band
 from swcore.trials.scenario import Scenario
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
+from swcore.model.arrays import Floats, Ints
 from swcore.model.parameters import mean_of
 from swcore.model.sequences import Sequences
-from swcore.simulation.components import Floats, Integers
 from swcore.trials.trial import Trial
 
 _RANK_TOLERANCE = 1e-10
@@ -18,15 +18,15 @@ _RANK_TOLERANCE = 1e-10
 class Band:
     """Sequences (s) with the same number of observed periods (k), and their clusters (c) in the same order."""
 
-    clusters: Integers
+    clusters: Ints
     """(s,): the clusters in each sequence."""
-    periods: Integers
+    periods: Ints
     """(s, k)"""
     shares: Floats
     """(s, k): each cell's share of the effect."""
     table: Floats
     """The distinct rows of the design matrix, with the effect last."""
-    kinds: Integers
+    kinds: Ints
     """(s, k): each cell's row of that table."""
     sizes: Floats | None
     """(c, k), if they are known."""
@@ -37,12 +37,12 @@ class Band:
         return self.table[self.kinds]
 
     @cached_property
-    def lags(self) -> Integers:
+    def lags(self) -> Ints:
         """(s, k, k): the distance between two periods."""
         return np.asarray(np.abs(self.periods[:, :, None] - self.periods[:, None, :]))
 
     @cached_property
-    def sequence(self) -> Integers:
+    def sequence(self) -> Ints:
         """(c,): each cluster's sequence."""
         return np.repeat(np.arange(len(self.clusters)), self.clusters)
 

@@ -13,7 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore.simulation.components import DECAYS, Block, Floats, covariance, powers
+from swcore.model.arrays import Floats
+from swcore.simulation.components import DECAYS, Block, covariance, powers
 
 # A pivot this small beside its diagonal entry is rounding error.
 _LEAST_PIVOT = 1e-13

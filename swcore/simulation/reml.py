@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swcore.simulation.components import DECAYS, Block, Flags, Floats
+from swcore.model.arrays import Flags, Floats
+from swcore.simulation.components import DECAYS, Block
 from swcore.simulation.likelihood import Likelihood, evaluate, inverse
 
 MOST_STEPS = 100

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from swcore.model.arrays import Floats
 from swcore.model.variances import variance_with
-from swcore.simulation.components import Floats
 from swcore.trials.trial import Trial
 
 TESTS = ("normal", "t", "satterthwaite")

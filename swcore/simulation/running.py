@@ -8,8 +8,9 @@ from scipy import special
 
 from swcore.basics import maxima, require
 from swcore.errors import InputError
+from swcore.model.arrays import Floats
 from swcore.simulation import analysis, drawing, limits, reml
-from swcore.simulation.components import Block, Floats
+from swcore.simulation.components import Block
 from swcore.simulation.layout import bands_of, of_full_rank
 from swcore.simulation.result import TESTS, Simulation
 from swcore.simulation.sizes import draw_sizes

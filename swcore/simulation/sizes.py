@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy import special
 from scipy.optimize import brentq
 
-from swcore.simulation.components import Floats
+from swcore.model.arrays import Floats
 from swcore.simulation.layout import Band
 
 

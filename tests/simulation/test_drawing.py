@@ -27,20 +27,22 @@ CLUSTERS = 100_000
 def test_discrete_outcomes_have_the_stated_mean_variance_icc_and_cac(outcome, m, structure):
     icc, cac = 0.2, 0.7
     correlation = {"icc": icc, "cac": cac, "structure": structure}
-    trial = trial_of({"001": 1}, outcome=outcome, correlation=correlation, trial={"m": m, "time_trend": "none"})
+    trial = trial_of({"001": 2}, outcome=outcome, correlation=correlation, trial={"m": m, "time_trend": "none"})
     (band,), (_, sd) = bands_of(trial), trial.scenario.outcome.effect_and_sd()
-    cells = drawing.Discrete(band, trial.scenario, 1).draw(np.random.default_rng(0), np.full((CLUSTERS, 1, 3), 1.0 * m))
+    cells = drawing.Discrete(band, trial.scenario, 1).draw(
+        np.random.default_rng(0), np.full((CLUSTERS // 2, 2, 3), 1.0 * m)
+    )
     first, second = list(outcome.values())[1:3]
     wanted = np.array([first, first, second])
     total = wanted * (1 - wanted if outcome["type"] == "binary" else outcome.get("overdispersion", 1))
     lags = np.abs(np.subtract.outer(range(3), range(3)))
     correlations = icc * cac ** (lags if structure == "decay" else lags > 0) + (lags == 0) * (1 - icc) / m
 
-    means = first + sd * cells.means[:, 0]
+    means = first + sd * cells.means.reshape(-1, 3)
     assert m * means == pytest.approx(np.round(m * means), abs=1e-6)
     assert np.abs((means.mean(axis=0) - wanted) / stats.sem(means)).max() < 4
     assert np.cov(means.T) / np.sqrt(np.outer(total, total)) == pytest.approx(correlations, rel=0.05)
-    assert sd**2 * cells.within.scatter.mean() / (m - 1) == pytest.approx((1 - icc) * total.sum(), rel=0.01)
+    assert sd**2 * cells.within.scatter.mean() / (2 * m - 2) == pytest.approx((1 - icc) * total.sum(), rel=0.01)
 
 
 @pytest.mark.parametrize("method", [discrete._by_value, discrete._by_participant])

@@ -140,9 +140,10 @@ def test_chance_imbalance_in_sizes_costs_precision_in_a_small_trial():
 def test_a_seed_gives_one_result_however_the_work_is_divided(settings, monkeypatch):
     trial = trial_of(**settings)
     whole = simulate(trial, trials=530, seed=7)
-    assert simulate(trial_of(dict(reversed(WEDGE.items())), **settings), trials=530, seed=7) == whole
-    assert simulate(trial, trials=530, seed=8).variance != whole.variance
-    monkeypatch.setattr(running, "CHUNK_FLOATS", 1e5)
+    reordered = trial_of(dict(reversed(WEDGE.items())), **settings)
+    assert np.array_equal(simulate(reordered, trials=100, seed=7).estimates, whole.estimates[:100])
+    assert not np.allclose(simulate(trial, trials=100, seed=8).estimates, whole.estimates[:100])
+    monkeypatch.setattr(running, "CHUNK_FLOATS", 1.5e5)
     run = running.Run(trial, trials=5000, seed=7)
     while run.done < 200:
         run.advance()
@@ -208,7 +209,7 @@ def test_what_cannot_be_simulated_is_refused_by_name(settings, named):
 )
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(swcore.InputError, match=message):
-        simulate(**{"trial": trial_of(LARGE, trial={"size_cv": 0.5})} | arguments)
+        simulate(**{"trial": trial_of({"0111": 200, "0001": 200}, trial={"size_cv": 0.5})} | arguments)
 
 
 def test_memory_does_not_grow_with_the_work():
