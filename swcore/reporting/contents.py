@@ -22,6 +22,7 @@ from swcore.version import __version__
 # The periods that fit across a page, and the most cells that a word processor lays out in reasonable time.
 _PERIODS_ACROSS = 24
 _MOST_CELLS = 12_000
+_PERIODS_SPELT_OUT = 8
 _KEY = {"0": "control", "1": "intervention", "W": "intervention started, no data collected", "X": "no data collected"}
 
 
@@ -83,7 +84,7 @@ def contents(trial: Trial, simulation: Simulation | None) -> Contents:
         **({"Simulation": _simulation(simulation)} if simulation else {}),
         "Inputs": _inputs(trial),
     }
-    title = formats.printable(trial.scenario.title).strip() or "Stepped wedge trial design"
+    title = " ".join(formats.printable(trial.scenario.title).split()) or "Stepped wedge trial design"
     return Contents(title, _opening(trial, simulation), sections)
 
 
@@ -114,6 +115,8 @@ def _grids(trial: Trial) -> list[Grid]:
     """The design, cut into equal runs of periods that each fit across a page."""
     design = trial.design
     names = period_names(trial.scenario, design.periods)
+    if not trial.scenario.trial.period_labels and design.periods <= _PERIODS_SPELT_OUT:
+        names = [f"Period {name}" for name in names]
     across = math.ceil(design.periods / math.ceil(design.periods / _PERIODS_ACROSS))
     rows = list(enumerate(design.allocation.items(), start=1))
     return [

@@ -79,7 +79,7 @@ def _random_terms(trial: Trial) -> list[str]:
     is_nested = _repeats(trial) and trial.m > 1
     terms = {
         "(1 | cluster)": True,
-        "(1 | cluster:period)": min(_cacs(scenario)) < 1 and is_nested,
+        "(1 | cluster:period)": min(phrases.cacs(scenario)) < 1 and is_nested,
         "(1 | cluster:participant)": phrases.is_cohort(scenario) and is_nested,
         f"(0 + {'share' if phrases.has_ramp(scenario) else 'treated'} | cluster)": scenario.intervention.effect_sd > 0,
     }
@@ -90,7 +90,7 @@ def _obstacles(trial: Trial) -> list[str]:
     scenario, assumed = trial.scenario, trial.scenario.correlation
     follows, has_link = phrases.is_cohort(scenario) and _repeats(trial), scenario.outcome.link in _FAMILIES
     decays = {
-        "cluster": assumed.structure == "decay" and set(_cacs(scenario)) not in ({0}, {1}),
+        "cluster": assumed.structure == "decay" and set(phrases.cacs(scenario)) not in ({0}, {1}),
         "individual": follows and assumed.individual_decay < 1,
     }
     found = []
@@ -105,10 +105,6 @@ def _obstacles(trial: Trial) -> list[str]:
     if has_link and scenario.outcome.overdispersion != 1:
         found.append("lme4 has no quasi-Poisson family for the overdispersion")
     return found
-
-
-def _cacs(scenario: Scenario) -> tuple[float, ...]:
-    return scenario.uncertainty.cac or (scenario.correlation.cac,)
 
 
 def _repeats(trial: Trial) -> bool:

@@ -64,11 +64,11 @@ def outcome(scenario: Scenario) -> str:
 def correlation(scenario: Scenario) -> str:
     """The ICC, and how correlation carries over time."""
     assumed = scenario.correlation
-    structure = (
-        "per period, so that correlation decays with the time between periods (discrete time decay)"
-        if assumed.structure == "decay"
-        else "between any two periods (block-exchangeable structure)"
-    )
+    structure = "between any two periods (block-exchangeable structure)"
+    if assumed.structure == "decay" and min(phrases.cacs(scenario)) < 1:
+        structure = "per period, so that correlation decays with the time between periods (discrete time decay)"
+    elif min(phrases.cacs(scenario)) == 1:
+        structure = "between any two periods (exchangeable structure)"
     scale = ", on the outcome's natural scale," if scenario.outcome.link in phrases.RATIOS else ""
     text = (
         f"We assume a within-period intracluster correlation (ICC) of {assumed.icc:.10g}{scale} and a cluster "
@@ -95,7 +95,8 @@ def effect(scenario: Scenario) -> str:
         if len(set(used)) > 1:
             course += f", and those in the mean have weights of {phrases.percentages(used)}"
     elif phrases.has_ramp(scenario):
-        course = f"is taken to be {phrases.ramp(scenario)} of intervention, and full after that"
+        scale = ", on the log scale," if scenario.outcome.link in phrases.RATIOS else ""
+        course = f"is taken{scale} to be {phrases.ramp(scenario)} of intervention, and full after that"
     else:
         course = "is taken to be immediate and constant over time"
     if not arrival.effect_sd:

@@ -100,10 +100,11 @@ def _sensitivity(trial: Trial) -> str:
         )
     table = power_by_correlation(trial)
     low, high = table.min(), table.max()
+    least, most = (phrases.power(trial, end["power"]) for end in (low, high))
+    powers = f"is {least}" if least == most else f"ranges from {least} to {most}"
     return (
         f"For ICCs from {formats.figure(low['icc'])} to {formats.figure(high['icc'])} and CACs from "
-        f"{formats.figure(low['cac'])} to {formats.figure(high['cac'])}, power ranges from "
-        f"{phrases.power(trial, low['power'])} to {phrases.power(trial, high['power'])}."
+        f"{formats.figure(low['cac'])} to {formats.figure(high['cac'])}, power {powers}."
     )
 
 

@@ -94,6 +94,11 @@ def is_cohort(scenario: Scenario) -> bool:
     return bool(assumed.iac or any(scenario.uncertainty.iac or ())) and assumed.churn < 1
 
 
+def cacs(scenario: Scenario) -> tuple[float, ...]:
+    """The ends of the CAC's range or, without one, the assumed value."""
+    return scenario.uncertainty.cac or (scenario.correlation.cac,)
+
+
 def unused_periods(design: Design) -> str:
     """A sentence on the periods in which no cluster is observed, if there are any."""
     columns = enumerate(zip(*design.allocation, strict=True), start=1)

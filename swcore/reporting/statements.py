@@ -95,7 +95,9 @@ def stress_summary(trial: Trial, opening: str = "In the stress test") -> str:
     change = worst.change[0].lower() + worst.change[1:]
     if worst.power is None:
         return f"{opening}, the effect can no longer be tested if {change}."
-    return f"{opening}, power falls furthest, to {phrases.power(trial, worst.power)}, if {change}."
+    if (left := phrases.power(trial, worst.power)) == phrases.power(trial, trial.power):
+        return f"{opening}, power stays {'at ' * left[0].isdigit()}{left} whichever assumption fails."
+    return f"{opening}, power falls furthest, to {left}, if {change}."
 
 
 def optimum_guarantee(optimum: Optimum) -> str:

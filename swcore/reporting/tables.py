@@ -91,10 +91,11 @@ def stress(trial: Trial) -> pd.DataFrame:
     def shown(power: float | None) -> str:
         return "no test" if power is None else phrases.power(trial, power)
 
-    columns = {"If": [row.change for row in rows], "This design": [shown(row.power) for row in rows]}
+    powers = [shown(row.power) for row in rows]
+    columns = {"Power": powers}
     if classic_wedge(trial):
-        columns["Stepped wedge"] = [shown(row.wedge_power) for row in rows]
-    return pd.DataFrame(columns)
+        columns = {"This design": powers, "Stepped wedge": [shown(row.wedge_power) for row in rows]}
+    return pd.DataFrame({"If": [row.change for row in rows], **columns})
 
 
 def stress_note(trial: Trial) -> str:

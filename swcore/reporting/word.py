@@ -2,9 +2,10 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
+import numpy as np
 from docx.document import Document
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT
 from docx.oxml.ns import qn
@@ -18,8 +19,8 @@ from swcore.reporting.word_styles import element
 # In grey they run from white to dark, and each cell has its letter too.
 _FILLS = {"0": "D3E3F2", "1": "1F6CB0", "W": "FDF0D5"}
 # The width of a character in a table's text, and what a cell needs besides, in millimetres.
-_CHARACTER_MM, _PADDING_MM = 1.8, 3.5
-_SIDE_MM, _WIDEST_PERIOD_MM = 15, 24
+_CHARACTER_MM, _PADDING_MM = 1.8, 4.5
+_SIDE_MM, _WIDEST_PERIOD_MM = 17, 24
 # A table of up to this many rows stays on one page.
 _KEPT_TOGETHER = 30
 _NUMERIC = re.compile(r"(over |just under |at least )?-?\d[\d.,%]*( \(.*%\)| points| ± .*| assumed)?|no test|–|")
@@ -49,24 +50,29 @@ def word_bytes(contents: Contents) -> bytes:
 
 
 def _add_table(document: Document, block: Table) -> None:
-    """Numbers stand on the right. The column with the longest text takes up or gives up the spare width."""
+    """Numbers stand on the right."""
     rows = [list(block.frame.columns), *block.frame.to_numpy().tolist()]
     columns = list(zip(*rows, strict=True))
-    lengths = [max(map(len, (*head.split(), *cells))) for head, *cells in columns]
-    roomy = [max(map(len, column)) for column in columns]
-    widths = [length * _CHARACTER_MM + _PADDING_MM for length in roomy]
-    if sum(widths) > styles.TEXT_MM:
-        widths = [length * _CHARACTER_MM + _PADDING_MM for length in lengths]
-        longest = lengths.index(max(lengths))
-        widths[longest] = min(widths[longest], max(styles.TEXT_MM - sum(widths) + widths[longest], 2 * _SIDE_MM))
     kinds = [
         styles.NUMBER if at and all(map(_NUMERIC.fullmatch, cells)) else styles.CELL
         for at, (_, *cells) in enumerate(columns)
     ]
-    widths = [width * styles.TEXT_MM / sum(widths) for width in widths]
-    table = _filled(document, styles.TABLE, widths, [list(zip(row, kinds, strict=True)) for row in rows])
+    table = _filled(document, styles.TABLE, _widths(columns), [list(zip(row, kinds, strict=True)) for row in rows])
     look = table._tbl.tblPr.find(qn("w:tblLook"))
     look.attrib.update({qn("w:lastRow"): str(int(block.has_total)), qn("w:val"): "04E0" if block.has_total else "04A0"})
+
+
+def _widths(columns: Sequence[Sequence[str]]) -> list[float]:
+    """Widths that fill the page. Room goes first to whole words, then to cells on one line, then to the headings."""
+    words = np.array([_room(word for text in column for word in re.split("[ -]", text)) for column in columns])
+    cells = np.maximum(words, [_room(column[1:]) for column in columns])
+    steps = np.array([0 * words, words, cells, [_room(column) for column in columns]])
+    widths = np.array([np.interp(styles.TEXT_MM, steps.sum(axis=1), column) for column in steps.T])
+    return list(widths * styles.TEXT_MM / widths.sum())
+
+
+def _room(texts: Iterable[str]) -> float:
+    return max(map(len, texts), default=0) * _CHARACTER_MM + _PADDING_MM
 
 
 def _add_grid(document: Document, grid: Grid) -> None:
@@ -84,7 +90,7 @@ def _add_grid(document: Document, grid: Grid) -> None:
             if letter in _FILLS:
                 cell._tc.get_or_add_tcPr().append(element("shd", val="clear", color="auto", fill=_FILLS[letter]))
     if max(len(word) for name in grid.periods for word in name.split()) * _CHARACTER_MM > width:
-        head.height = Mm(max(map(len, grid.periods)) * _CHARACTER_MM + _PADDING_MM)
+        head.height = Mm(_room(grid.periods))
         for cell in head.cells[2:]:
             cell._tc.get_or_add_tcPr().append(element("textDirection", val="btLr"))
             cell.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.CENTER

@@ -19,16 +19,16 @@ TEXTS = {"body": "Body Text", "answer": "Answer", "caution": "Caution", "note": 
 _INK, _RULE = "14314D", "A9B2BF"
 # Each paragraph style's size, and its space before and after, in points.
 _SIZES = {
-    "Title": (22, 0, 10),
-    "Heading 1": (14, 16, 6),
-    "Body Text": (11, 0, 7),
-    "Answer": (12.5, 0, 8),
-    "Caution": (11, 0, 7),
+    "Title": (20, 0, 10),
+    "Heading 1": (13, 16, 6),
+    "Body Text": (10.5, 0, 7),
+    "Answer": (12, 0, 8),
+    "Caution": (10.5, 0, 7),
     "Table Note": (9, 5, 2),
-    "Code": (9, 0, 6),
+    "Code": (8.5, 0, 6),
     "Footer": (9, 0, 0),
-    CELL: (9.5, 2, 2),
-    NUMBER: (9.5, 2, 2),
+    CELL: (9, 2, 2),
+    NUMBER: (9, 2, 2),
     GRID_CELL: (8.5, 2, 2),
     GRID_TREATED: (8.5, 2, 2),
 }
@@ -67,13 +67,14 @@ def _add_paragraph_styles(styles: Any) -> None:
         style.font.size = Pt(size)
         style.paragraph_format.space_before, style.paragraph_format.space_after = Pt(before), Pt(after)
         style.paragraph_format.line_spacing = 1.1 if size >= _SIZES["Body Text"][0] else 1
-    styles["Normal"].font.name, styles["Code"].font.name = "Calibri", "Courier New"
+    styles["Normal"].font.name, styles["Code"].font.name = "Arial", "Courier New"
     styles["Code"].font.no_proof = styles["Code"].paragraph_format.keep_together = True
     styles["Answer"].font.bold = styles[GRID_TREATED].font.bold = True
     styles[GRID_TREATED].font.color.rgb = RGBColor.from_string("FFFFFF")
     styles[NUMBER].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
     for name in ("Title", "Heading 1"):
         styles[name].font.color.rgb = RGBColor.from_string(_INK)
+        styles[name].element.rPr.rFonts.attrib.clear()  # So that they take the font of the text.
     for name in ("Footer", GRID_CELL, GRID_TREATED):
         styles[name].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.CENTER
     caution = styles["Caution"]

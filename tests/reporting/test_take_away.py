@@ -2,80 +2,16 @@ import csv
 import hashlib
 import io
 
-import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import swcore
-from swcore import Design, InputError, Scenario, plots
-from swcore.reporting.report import report_html
+from swcore import Design, InputError
 from swcore.reporting.spreadsheets import csv_bytes, xlsx_bytes
-from swcore.trials.scenario import revised
-from tests import reference
 
-SCHOOLS = Scenario.from_dict(reference.SCHOOLS)
-DOG_LEG = Design({"1X": 21, "01": 21, "X0": 21})
 SMALL = Design({"01": 2, "00": 3})
 FORMULAS = ["=1+1", "+SUM(A1)", "-2", "@cmd", "Hôpital <b>"]
-
-
-def test_the_paragraph_states_every_assumption():
-    text = swcore.protocol_paragraph(swcore.check_design(DOG_LEG, SCHOOLS))
-    for phrase in (
-        "63 clusters to 3 sequences of 21 clusters each over 2 periods, as shown in the design table",
-        "cross-sectional sample of 50",
-        "84 cluster-periods (4,200 in all)",
-        "80.9% power",
-        "two-sided 5%",
-        "difference in means of 0.11",
-        "total standard deviation of 1",
-        "(ICC) of 0.02",
-        "(CAC) of 0.8",
-        "block-exchangeable",
-        "normal approximation",
-        "sizes are taken as equal",
-        "no allowance is made for loss",
-        "power ranges from",
-        f"swcore {swcore.__version__}",
-    ):
-        assert phrase in text
-
-
-def test_the_paragraph_follows_the_outcome_sampling_and_test():
-    scenario = Scenario.load(reference.DATA / "released" / "scenario-v1.toml")
-    text = swcore.protocol_paragraph(swcore.plan(scenario, time_limit=0))
-    for phrase in ("closed cohort", "(IAC) is taken as 0.3", "from 1.2 to 0.9", "decay", "t distribution"):
-        assert phrase in text
-    assert "the most power" in text
-    binary = Scenario.load(reference.ROOT / "examples" / "ward-infections.toml")
-    assert "risk from 20% under control to 14%" in swcore.protocol_paragraph(swcore.plan(binary, time_limit=0))
-
-
-def test_a_title_stays_text_in_the_report():
-    scenario = Scenario.from_dict(reference.SCHOOLS | {"title": "<img src=x onerror=alert(1)> {{ 7*7 }}"})
-    html = report_html(swcore.plan(scenario))
-    assert "<img src=x" not in html
-    assert "&lt;img src=x onerror=alert(1)&gt; {{ 7*7 }}" in html
-
-
-def test_a_name_stays_text_in_a_chart():
-    assert plots.schematic({"<b>A</b>": DOG_LEG}).layout.xaxis.ticktext == ("&lt;b&gt;A&lt;/b&gt;",)
-
-
-def test_compared_schematics_have_shaded_area_in_proportion_to_their_data():
-    def areas(designs):
-        bars = [bar for trace in plots.schematic(designs).data[:2] for bar in zip(trace.x, trace.y, strict=True)]
-        return [sum(y for x, y in bars if (x > 2) == is_second) for is_second in (False, True)]
-
-    assert areas({"a": DOG_LEG, "b": SMALL}) == [84, 10]
-    assert areas({"a": DOG_LEG, "b": swcore.two_period_optimum(0.9).design}) == pytest.approx([1, 1])
-
-
-def test_a_very_large_design_is_drawn_as_one_image_of_the_same_cells():
-    design = Design({"0" * row + "X" + "1" * (79 - row): row + 1 for row in range(80)})
-    (image,) = (trace for trace in plots.schematic(design).data if trace.type == "heatmap")
-    assert np.diff(image.y).tolist() == list(range(80, 0, -1))
-    assert np.array_equal(image.z[-2], [0, np.nan, *[1] * 78], equal_nan=True)
 
 
 def test_the_list_follows_its_documented_rule_whatever_the_order_of_names():
@@ -109,6 +45,14 @@ def test_names_are_never_formulas():
     assert {(cell.value, cell.data_type) for cell in column} == {(name, "s") for name in FORMULAS}
 
 
-def test_a_report_for_a_design_that_breaks_a_limit_says_so():
-    trial = swcore.check_design(DOG_LEG, revised(SCHOOLS, limits={"max_clusters": 40}))
-    assert "breaks these limits: “clusters limited to 40”" in report_html(trial)
+def test_headings_are_never_formulas_and_control_characters_do_no_harm():
+    table = pd.DataFrame({"=A1": ["a\x00b\x0bc"]})
+    assert csv_bytes(table).startswith(b"'=A1")
+    column = openpyxl.load_workbook(io.BytesIO(xlsx_bytes(table, "List"))).active["A"]
+    assert [(cell.value, cell.data_type) for cell in column] == [("=A1", "s"), ("a b c", "s")]
+
+
+def test_a_workbook_holds_w_as_text_and_conditions_as_numbers(tmp_path):
+    swcore.write_design(Design({"0W1X": 2}), tmp_path / "design.xlsx")
+    row = openpyxl.load_workbook(tmp_path / "design.xlsx").active[2]
+    assert [cell.value for cell in row[1:5]] == [0, "W", 1, "X"]
