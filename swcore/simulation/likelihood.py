@@ -17,7 +17,7 @@ from swcore.model.arrays import Floats
 from swcore.simulation.components import DECAYS, Block, covariance, powers
 
 # A pivot this small beside its diagonal entry is rounding error.
-_LEAST_PIVOT = 1e-13
+_LEAST_PIVOT = 1e-11
 
 
 @dataclass(frozen=True)

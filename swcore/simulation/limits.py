@@ -67,7 +67,7 @@ def effort(trial: Trial, bands: Sequence[Band], components: int, is_balanced: bo
         fitted += groups * periods * (periods * (4 * components + 6) + 6 * columns)
         products += groups * periods**3
     draws = min(max(margin(scenario, share).reach for share in (0, 1)), trial.m) if is_discrete else 0
-    work = 25 * fitted + 12 * (products + columns**3) + 70 * cells * (1 + draws)
+    work = 50_000 + 35 * fitted + 12 * (products + columns**3) + 100 * cells * (1 + draws)
     return Effort(12 * cells + 4 * entries, fitted, work * (1 + is_discrete))
 
 

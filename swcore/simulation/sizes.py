@@ -10,6 +10,9 @@ from scipy.optimize import brentq
 from swcore.model.arrays import Floats
 from swcore.simulation.layout import Band
 
+# Sizes that vary less than this round to the same whole numbers as equal ones.
+_EQUAL_SIZES = 1e-9
+
 
 def draw_sizes(random: Generator, band: Band, m: float, size_cv: float, trials: int) -> Floats:
     """Whole sizes (trial, cluster, period) with mean m. Unless sizes are known, a cluster keeps one throughout.
@@ -19,7 +22,7 @@ def draw_sizes(random: Generator, band: Band, m: float, size_cv: float, trials: 
     shape = (trials, len(band.sequence), band.periods.shape[1])
     if band.sizes is not None:
         sizes = band.sizes
-    elif size_cv:
+    elif size_cv > _EQUAL_SIZES:
         sizes = np.maximum(random.gamma(size_cv**-2, _gamma_scale(m, size_cv), (*shape[:2], 1)), 1.0)
     else:
         sizes = np.array(float(m))

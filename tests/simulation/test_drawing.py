@@ -39,7 +39,7 @@ def test_discrete_outcomes_have_the_stated_mean_variance_icc_and_cac(outcome, m,
     correlations = icc * cac ** (lags if structure == "decay" else lags > 0) + (lags == 0) * (1 - icc) / m
 
     means = first + sd * cells.means.reshape(-1, 3)
-    assert m * means == pytest.approx(np.round(m * means), abs=1e-6)
+    assert np.abs(m * means - np.round(m * means)).max() < 1e-6
     assert np.abs((means.mean(axis=0) - wanted) / stats.sem(means)).max() < 4
     assert np.cov(means.T) / np.sqrt(np.outer(total, total)) == pytest.approx(correlations, rel=0.05)
     assert sd**2 * cells.within.scatter.mean() / (2 * m - 2) == pytest.approx((1 - icc) * total.sum(), rel=0.01)
@@ -53,7 +53,7 @@ def test_counts_follow_their_distribution(method, extra, law):
     assert [(total + 2 <= count).mean() for count in range(15)] == pytest.approx(law.cdf(range(15)), abs=0.006)
 
 
-@pytest.mark.parametrize(("m", "size_cv", "spread"), [(7.25, 0, 0.75**0.5 / 2), (40, 0.6, 24), (3, 1.5, None)])
+@pytest.mark.parametrize(("m", "size_cv", "spread"), [(7.25, 0, 0.75**0.5 / 2), (40, 0.6, 24), (40, 1e-200, 0), (3, 1.5, None)])
 def test_sizes_are_whole_and_keep_their_mean(m, size_cv, spread):
     (band,) = bands_of(trial_of())
     sizes = draw_sizes(np.random.default_rng(0), band, m, size_cv, 20_000)
