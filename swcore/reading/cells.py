@@ -6,6 +6,7 @@ import unicodedata
 from functools import lru_cache
 
 OWN = "?"  # The meaning of a table's own code, until it is settled.
+CROSSES = ("x", "×")
 
 _CONTROL = {"c", "control", "ctrl", "ctl", "con", "usual care", "standard care", "untreated", "false"}
 _INTERVENTION = {"i", "intervention", "int", "treatment", "treated", "trt", "true"}
@@ -43,6 +44,13 @@ def cleaned(text: str) -> str:
     normal = "".join(part if at % 2 else unicodedata.normalize("NFKC", part) for at, part in enumerate(parts))
     plain = " ".join("".join(char for char in normal if unicodedata.category(char) != "Cf").split())
     return re.sub(r"""^="(.*)"$|^["“](.*)["”]$|^'(.*?)'?$""", lambda match: match[match.lastindex or 0], plain)
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """One spelling for texts that differ only in case or typography, or as 1 and 1.0."""
+    plain = unicodedata.normalize("NFKC", cleaned(text)).casefold()
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", plain)
 
 
 def footnote(text: str) -> str:

@@ -1,65 +1,52 @@
 """Which columns of a design table are periods, and which are counts, shares or labels."""
 
 import re
-from itertools import pairwise
+from string import ascii_uppercase
 
-from swcore.errors import InputError
 from swcore.model.design import is_one_way
-from swcore.reading import cells, headers
+from swcore.reading import cells, doubts, headers
 from swcore.reading.choices import Choices
-from swcore.reading.headers import COUNTS, EMPTY, LABELS, PACKED, PERIOD, SHARES
+from swcore.reading.headers import COUNTS, EMPTY, INPUTS, LABELS, PACKED, PERIOD, SHARES, SIZES
 from swcore.reading.layout import Table
+
+_READINGS = (COUNTS, SHARES, LABELS, PERIOD, SIZES)
 
 
 def roles_of(table: Table, choices: Choices) -> list[str]:
     """The role of each column. Those without a telling header are judged from the outside in."""
-    columns = [list(column) for column in zip(*(row.cells for row in table.body), strict=True)]
-    roles = [_by_name(name, column) for name, column in zip(table.names, columns, strict=True)]
-    if any(table.names) and table.names[0] in ("", "X") and _is_numbering(columns[0]) and "column-1" not in choices:
+    names, columns = table.names, [list(column) for column in zip(*(row.cells for row in table.body), strict=True)]
+    said = [choices.answer(f"column-{at + 1}", *_READINGS) for at in range(len(columns))]
+    roles = [role or _by_name(name, column, names) for role, name, column in zip(said, names, columns, strict=True)]
+    if any(names) and names[0] in ("", "X") and _is_numbering(columns[0]) and not said[0]:
         roles[0] = LABELS  # The row names that R and pandas write.
-    if (packed := _packed_column(table.names, columns)) is not None:
+    if (key := choices.given.get(COUNTS)) in [f"column-{at + 1}" for at in range(len(roles))]:
+        roles[int(str(key).removeprefix("column-")) - 1] = COUNTS
+    if (packed := _packed_column(names, columns, said)) is not None:
         roles[packed] = PACKED
     for from_left in (True, False):
         for index in range(len(roles))[:: 1 if from_left else -1]:
             if roles[index] is None:
-                roles[index] = _by_content(index, table.names, columns, roles, from_left, choices)
+                roles[index] = _by_content(index, names, columns, roles, from_left, choices)
             if roles[index] == PERIOD:
                 break
-    has_header = any(table.names)
     settled = [
-        role or (EMPTY if has_header and not name and not any(column) else PERIOD)
-        for role, name, column in zip(roles, table.names, columns, strict=True)
+        role or (EMPTY if any(names) and not name and not any(column) else PERIOD)
+        for role, name, column in zip(roles, names, columns, strict=True)
     ]
-    for index, column in enumerate(columns):
-        if doubt := _doubt_about_counts(index, table.names, column, settled):
-            question = f"{_described(index, table.names[index], column)} {doubt}"
-            settled[index] = choices.ask(question, f"column-{index + 1}", COUNTS, LABELS)
-    return _with_one_count(settled, table.names, choices)
+    for index in sorted(range(len(columns)), key=lambda at: settled[at] != PERIOD):
+        if not said[index] and (doubt := doubts.about(index, names, columns[index], settled)):
+            question = f"{_described(index, names[index], columns[index])} {doubt[0]}"
+            settled[index] = choices.ask(question, f"column-{index + 1}", *doubt[1])
+    return _with_one_count(settled, names, said, choices)
 
 
-def _by_name(name: str, column: list[str]) -> str | None:
+def _by_name(name: str, column: list[str], names: list[str]) -> str | None:
     is_cells = all(map(cells.meaning, column))
-    if headers.words_of(name) in ("period", "time") and len(set(column)) < len(column) and not is_cells:
-        raise InputError(
-            f"The column {name!r} suggests a row for each cluster-period. Give each period its own column."
-        )
+    if is_cells and name and names.count(name) > 1:
+        return PERIOD
+    if headers.names_an_input(name, surely=is_cells):
+        return INPUTS
     return PERIOD if is_cells and headers.may_name_a_period(name) else headers.role_of(name)
-
-
-def _doubt_about_counts(index: int, names: list[str], column: list[str], roles: list[str]) -> str | None:
-    """Why a column taken for counts may hold something else, or one taken for labels may hold counts."""
-    if roles[index] == LABELS and COUNTS not in roles and all(map(headers.count_within, column)):
-        return "The numbers in them may be counts of clusters, or just parts of labels."
-    if roles[index] != COUNTS:
-        return None
-    values = [cells.number(text) or 0 for text in column]
-    is_run = len(values) > 2 and all(second == first + 1 for first, second in pairwise(values))
-    if is_run and headers.is_unit(names[index], plural=True) and LABELS not in roles:
-        return "They may be counts of clusters, or labels (IDs) of single clusters."
-    names_clusters = any(headers.is_unit(name, plural=False) for name in names)
-    if headers.words_of(names[index]) == "n" and names_clusters and max(values) > 1:
-        return "They may be counts of clusters, or the sizes of single clusters, to leave out like labels."
-    return None
 
 
 def _described(index: int, name: str, column: list[str]) -> str:
@@ -67,16 +54,16 @@ def _described(index: int, name: str, column: list[str]) -> str:
     return f"Column {index + 1}{f' ({name[:40]!r})' if name else ''} holds {sample}."
 
 
-def _packed_column(names: list[str], columns: list[list[str]]) -> int | None:
+def _packed_column(names: list[str], columns: list[list[str]], said: list[str | None]) -> int | None:
     """The column that holds whole sequences, in a table that has no periods of its own."""
     loose = sum(any(column) and all(map(cells.meaning, column)) for column in columns)
     for index, column in enumerate(columns):
         # 10 and 11 could as well be counts or IDs.
-        is_certain = any(re.search("^0|[Xx]", text) for text in column)
+        is_certain = any(re.search("^0|[Xx]|[Ww]{2}", text) for text in column) and said[index] in (None, PERIOD)
         if (
             loose <= 1
             and is_certain
-            and all(map(cells.is_packed, column))
+            and all(map(cells.could_be_packed, column))
             and not headers.may_name_a_period(names[index])
         ):
             return index
@@ -97,12 +84,13 @@ def _by_content(
 
     if not any(column):
         return PERIOD if name and may_be_period else EMPTY
-    if key in choices:
-        return ask("anything", COUNTS, SHARES, LABELS, PERIOD)
     if any(map(cells.is_word, column)):
-        if may_be_period and _is_faulty_period(name, column):
+        if may_be_period and _is_faulty_period(name, column, rest):
             return PERIOD
         return LABELS if from_left and (name or all(column)) else ask("labels", LABELS, PERIOD)
+    with_cells = [at for at in others if any(map(cells.is_condition, columns[at]))]
+    if may_be_period and _may_be_inputs(name, column, [names[at] for at in with_cells], choices):
+        return ask("inputs or other figures, to leave out like labels", LABELS, PERIOD)
     if may_be_period and headers.may_name_a_period(name):
         return PERIOD
     if may_be_period and all(map(cells.meaning, column)):
@@ -115,7 +103,7 @@ def _by_content(
     if not could_be_counts:
         is_mixed = may_be_period and any(map(cells.meaning, column))
         return PERIOD if is_mixed else ask("shares of clusters, labels", SHARES, LABELS, PERIOD)
-    if not may_be_period or {text for text in column if cells.meaning(text) is None} != {"2"}:
+    if not may_be_period or {cells.number(text) for text in column if not cells.meaning(text)} != {2}:
         return ask("counts of clusters, or labels (IDs) of single clusters", COUNTS, LABELS)
     # A 2 among the cells of another period shows that this table uses 2 as a code.
     if "2" in choices or any("2" in other and {"0", "X"} & set(map(cells.meaning, other)) for other in rest):
@@ -127,10 +115,25 @@ def _is_numbering(column: list[str]) -> bool:
     return any(list(map(cells.number, column)) == [*range(first, first + len(column))] for first in (0, 1))
 
 
-def _is_faulty_period(name: str, column: list[str]) -> bool:
+def _may_be_inputs(name: str, column: list[str], periods: list[str], choices: Choices) -> bool:
+    """Whether a column at the edge has only a few figures that no cell could be, under a header unlike the periods'."""
+    figures = {text for text in column if text}
+    is_sparse = not all(column) or (len(figures) == 1 and headers.may_name_a_period(name))
+    is_alike = re.sub(r"\d+", "#", name) in {re.sub(r"\d+", "#", other) for other in periods}
+    is_foreign = not any(cells.meaning(text) or text == "2" or text in choices for text in figures)
+    return is_sparse and is_foreign and not (name and is_alike)
+
+
+def _is_faulty_period(name: str, column: list[str], rest: list[list[str]]) -> bool:
     """Whether a column with unknown words in it is a period all the same. A lone C or I may be a label."""
-    letters = set("CIT" if len(column) < 10 else "CITX")  # Letters and numerals reach X only in a long list.
+    letters = set("CITW" if len(column) < 10 else "CITWX")  # Letters and numerals reach X only in a long list.
+    if len(column) > 2 and "".join(column).upper() == ascii_uppercase[: len(column)]:
+        return False
+    if any(isinstance(text, cells.Code) for text in column):
+        return True
     has_cells = any(cells.meaning(text) and text.upper() not in letters for text in column if text)
+    among_cells = {text for other in rest if 2 * sum(map(cells.is_condition, other)) >= len(other) for text in other}
+    has_cells |= any(text in among_cells and cells.is_word(text) for text in column)
     is_mostly_cells = 2 * sum(cells.meaning(text) is not None for text in column if text) > len(column)
     return has_cells or is_mostly_cells or any(map(cells.is_misspelt, column)) or headers.may_name_a_period(name)
 
@@ -138,7 +141,8 @@ def _is_faulty_period(name: str, column: list[str]) -> bool:
 def _other_readings(column: list[str], rest: list[list[str]]) -> str | None:
     """What else a first column could be whose every value is a valid cell."""
     others = {text for other in rest for text in other if cells.is_condition(text)}
-    if others and all(text.isalpha() for text in column) and not any(text.isalpha() for text in others):
+    is_lettered = all(text.isalpha() and not isinstance(text, cells.Code) for text in column)
+    if others and is_lettered and not any(text.isalpha() for text in others):
         return LABELS if any(map(cells.is_condition, column)) else None
     if set(column) == {"1"}:
         rows = ["".join(cells.meaning(text) or "X" for text in row) for row in zip(*rest, strict=True)]
@@ -147,11 +151,18 @@ def _other_readings(column: list[str], rest: list[list[str]]) -> str | None:
     return None
 
 
-def _with_one_count(roles: list[str], names: list[str], choices: Choices) -> list[str]:
+def _with_one_count(roles: list[str], names: list[str], said: list[str | None], choices: Choices) -> list[str]:
+    keys = [f"column-{index + 1}" for index in range(len(roles))]
     rivals = [index for index, role in enumerate(roles) if role == COUNTS]
-    if len(rivals) < 2:
+    if chosen := choices.answer(COUNTS, *keys):
+        at = keys.index(chosen)
+    elif said.count(COUNTS) == 1 or (SHARES in said and COUNTS not in said):
+        at = said.index(COUNTS) if COUNTS in said else -1
+    elif len(rivals) > 1:
+        listed = " and ".join(f"column {index + 1} ({names[index][:30]!r})" for index in rivals[:5])
+        at = keys.index(
+            choices.ask(f"The clusters could be counted in {listed}.", COUNTS, *(keys[at] for at in rivals))
+        )
+    else:
         return roles
-    listed = " and ".join(f"column {index + 1} ({names[index]!r})" for index in rivals)
-    keys = [f"column-{index + 1}" for index in rivals]
-    chosen = choices.ask(f"The clusters could be counted in {listed}.", COUNTS, *keys)
-    return [LABELS if role == COUNTS and f"column-{at + 1}" != chosen else role for at, role in enumerate(roles)]
+    return [COUNTS if index == at else LABELS if role == COUNTS else role for index, role in enumerate(roles)]

@@ -3,18 +3,25 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, zip_longest
 
 from swcore.basics import maxima, textfile
 from swcore.errors import InputError
 from swcore.reading import cells
 
-# Room for titles, headers, totals, labels and counts around the largest design.
-_MOST_ROWS = maxima.DESIGN_ROWS + 50
-_MOST_COLUMNS = maxima.DESIGN_PERIODS + 20
-TOO_LONG = f"The table has more than the limit of {maxima.DESIGN_ROWS:,} rows."
+_MOST_ROWS = 200_000  # A long table has a row for each participant.
+_MOST_COLUMNS = maxima.DESIGN_PERIODS + 200  # Room for labels, counts and inputs beside the largest design.
+SAMPLE_ROWS = 200
+_RULE = re.compile(r"|:?[-=]{3,}:?")
+_WORD = re.compile(r'"[^"]{0,300}"|\S+(?: \([^()\n]{0,80}\)\S*)?')  # What is in brackets stays with its label.
+_SEPARATORS = ("\t", ";", ",", "|")
+TOO_LONG = (
+    f"The table has more than the limit of {maxima.DESIGN_ROWS:,} rows, "
+    f"or {_MOST_ROWS:,} if each is a cluster-period or a participant."
+)
 TOO_WIDE = f"The table has more than the limit of {maxima.DESIGN_PERIODS} periods."
 
 
@@ -27,9 +34,25 @@ class Row:
     merged: dict[int, str] = field(default_factory=dict)  # For an empty cell, the text that is merged over it.
     is_hidden: bool = False
 
+    @property
+    def filled(self) -> int:
+        """The number of cells that hold something."""
+        return len(self.cells) - self.cells.count("")
+
     def text(self, index: int) -> str:
         """What is seen in a column, which may lie beyond the row's end."""
         return (self.cells[index] if index < len(self.cells) else "") or self.merged.get(index, "")
+
+
+def matrix_of(rows: list[Row]) -> list[int]:
+    """The columns that mostly hold a design's cells, judged from the first rows."""
+    sample = [row.cells for row in rows[:SAMPLE_ROWS]]
+    return [
+        at
+        for at, column in enumerate(zip_longest(*sample, fillvalue=""))
+        if 2 * sum(map(bool, map(cells.meaning, column))) > len(column)
+        and any(map(cells.meaning, filter(None, column)))
+    ]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -46,7 +69,7 @@ def rows_of(lines: Iterable[list[str]]) -> list[Row]:
         if any(line[_MOST_COLUMNS:]):
             raise InputError(TOO_WIDE)
         row = [cells.cleaned(cell) if len(cell) < 300 else cell[:300] for cell in line[:_MOST_COLUMNS]]
-        if any(row) and not all(re.fullmatch(r"|:?[-=]{3,}:?", cell) for cell in row):
+        if any(row) and not all(map(_RULE.fullmatch, row)):
             rows.append(Row(number, row))
             if len(rows) > _MOST_ROWS:
                 raise InputError(TOO_LONG)
@@ -57,11 +80,34 @@ def rows_of_text(text: str) -> list[Row]:
     """Split text at tabs, semicolons, commas, bars or runs of spaces, whichever gives a design's cells."""
     if declared := re.match(r'"?sep=([^\w\n"])"?[^\w\n]*\n', text, re.IGNORECASE):
         return rows_of(_split(text[declared.end() - 1 :], declared[1]))
-    sample = "\n".join(islice((line[:2000] for line in text.split("\n") if line.strip()), 200))
-    separator = max(("\t", ";", ",", "|", " "), key=lambda each: _fit(sample, each))
+    sample = "\n".join(islice((line[:2000] for line in text.split("\n") if line.strip()), SAMPLE_ROWS))
+    separator = _separator(sample)
     if separator == " " and _is_aligned(sample):
         return rows_of(map(_wide_split, io.StringIO(text)))
     return rows_of(_split(text, separator))
+
+
+def _separator(sample: str) -> str:
+    """The separator that gives most cells of a design or, in a table of its own codes, the most even rows."""
+    fits = {each: _fit(sample, each) for each in (*_SEPARATORS, " ")}
+    best = max(fits, key=fits.__getitem__)
+    lines = sample.split("\n")
+    shapes = {each: _shape(lines, each) for each in _SEPARATORS}
+    even = max(shapes, key=shapes.__getitem__)
+    rows, width = shapes[even]
+    if best != " " and 2 * fits[best][0] >= max(rows, 1):
+        return best
+    parts = (part.split() for line in lines for part in line.split(even))
+    has_spaced_cells = any(sum(map(bool, map(cells.meaning, words[-2:]))) == 2 for words in parts)
+    if rows > 1 and 3 * rows > len(lines) and not has_spaced_cells and (width > 2 or not fits[" "][0]):
+        return even
+    return best if fits[best][0] else " "
+
+
+def _shape(lines: list[str], separator: str) -> tuple[int, int]:
+    """How many lines split into the commonest number of cells, and that number."""
+    widths = Counter(re.sub(r'"[^"]*"', "", line).count(separator) + 1 for line in lines if separator in line)
+    return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
 
 
 def _wide_split(line: str) -> list[str]:
@@ -92,7 +138,7 @@ def _fit(sample: str, separator: str) -> tuple[int, float]:
 def _split(text: str, separator: str) -> Iterator[list[str]]:
     if separator == " ":
         for line in io.StringIO(text):
-            yield [line] if line.lstrip().startswith("# ") else re.findall(r'"[^"]{0,300}"|\S+', line)
+            yield [line] if line.lstrip().startswith("# ") else _WORD.findall(line)
         return
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:

@@ -1,25 +1,45 @@
 """What the header of a column, or the label of a row, says about it."""
 
 import re
+from functools import lru_cache
+
+from swcore.reading import cells
 
 PERIOD, PACKED, COUNTS, SHARES, LABELS, EMPTY = "period", "packed", "counts", "shares", "labels", "empty"
+SIZES, INPUTS, CLUSTER, CONDITION = "sizes", "inputs", "cluster", "condition"
 
 UNITS = "cluster|site|school|ward|hospital|practice|clinic|centre|center|unit|village|home"
-_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_TIMES = "period|time|time ?point|month|week|year|quarter|term|phase|step|wave|date|day|visit|round|season|epoch"
+_PEOPLE = "participants?|patients?|individuals?|children|pupils|residents|subjects"
 # Tried in order on the whole header, in lower case and with spaces for punctuation.
 _ROLES = (
     (SHARES, r".*\b(shares?|proportions?|fractions?|weights?|percent(age)?)\b.*"),
-    (LABELS, r".*\b(size|participants?|patients?|individuals?|children|notes?|comments?|remarks?|ids?)\b.*|m"),
+    (LABELS, rf".*\b(size|{_PEOPLE}|notes?|comments?|remarks?|ids?)\b.*|m|key|legend"),
     (COUNTS, rf".*({UNITS})s\b.*|(n|no|num|number) ?(of)? ?({UNITS})|({UNITS}) ?count"),
     (COUNTS, r"n|k|counts?|freq(uency)?|reps?|replicates|anzahl|nombre|aantal|antal"),
     (LABELS, rf"({UNITS}|sequence|seq|group|arm|step|wave|row|name|label|index|stratum)( ?(name|no|number|id))?"),
-    (LABELS, r"unnamed 0"),
+    (LABELS, r"unnamed 0|region|area|district|country|type|setting|strata|batch|block|trust"),
 )
+_INPUT = r"icc|cac|iac|power|sd|cv|rho|sigma2?|effect( size)?|variance|costs?|budget|(parameter|input|assumption)s?"
+_GREEK_INPUT = r"(alpha|beta|delta|theta|tau|mu|rho|sigma|icc) ?[a-z\d]?|values?"  # Periods could be called so too.
+# The columns of a long table. A name earlier in a list outranks a later one.
+_SUFFIX = r"( ?(id|no|nr|num|number|name|code|index|f|factor))?"
+_LONG_NAMES = {
+    CLUSTER: (r"cluster|clust|clus|cl", rf"{UNITS}|facility|community|icu|team|(care|nursing) home", r"id|i|k"),
+    PERIOD: (r"(time |study |calendar )?period|time|time ?point|per", rf"(study |calendar )?({_TIMES})|t|j"),
+    CONDITION: (
+        r"(on |in |is )?(trt|tx|rx|treat|treated|treatment|interv|intervention|int|condition|cond|exposed)"
+        r"( ?(status|indicator|on|ind|flag))?",
+        r"arm|group|status|exposure|phase|allocation|x|z",
+    ),
+}
 
 
+@lru_cache(maxsize=4096)
 def words_of(name: str) -> str:
     """A header in lower case, with spaces for its punctuation."""
-    return " ".join(re.findall(r"[^\W_]+", name.lower()))
+    return " ".join(re.findall(r"[^\W_]+", cells.unmarked(name).lower()))
 
 
 def role_of(name: str) -> str | None:
@@ -27,16 +47,58 @@ def role_of(name: str) -> str | None:
     return next((role for role, pattern in _ROLES if re.fullmatch(pattern, words_of(name))), None)
 
 
+def long_rank(name: str, role: str) -> int | None:
+    """How surely a header names a long table's cluster, period or condition: 0 is surest, and None is not at all."""
+    ranks = (
+        rank for rank, names in enumerate(_LONG_NAMES[role]) if re.fullmatch(f"({names}){_SUFFIX}", words_of(name))
+    )
+    if role == CLUSTER and (names_sequences(name) or is_unit(name, plural=True)):
+        return 2 if names_sequences(name) else 3
+    return next(ranks, None)
+
+
+def names_sequences(name: str) -> bool:
+    """Whether a header names sequences, each of which may hold several clusters."""
+    return re.fullmatch(f"(sequence|seq){_SUFFIX}", words_of(name)) is not None
+
+
+def names_an_input(name: str, surely: bool) -> bool:
+    """Whether text names one of a power calculation's inputs, such as ICC."""
+    return re.fullmatch(_INPUT if surely else f"{_INPUT}|{_GREEK_INPUT}", words_of(name)) is not None
+
+
+def names_a_size(name: str) -> bool:
+    """Whether a header names numbers of participants."""
+    words = words_of(name)
+    is_other = re.search(r"\b(ids?|effect|step|cv|sd|age|share|percent|proportion|costs?)\b", words) or "%" in name
+    return re.search(rf"\b(size|{_PEOPLE})\b|^m( ?\d+)?$|^n per\b", words) is not None and not is_other
+
+
 def may_name_a_period(name: str) -> bool:
     """Whether a header has a number or a word for a time in it."""
-    times = rf"\d|period|line\b|follow|before|after|\b(pre|post|start|end|final|run in|{_MONTHS})"
+    times = rf"\d|period|line\b|follow|before|after|\b(pre|post|start|end|final|run in|{MONTHS})"
     return words_of(name) != "unnamed 0" and re.search(times, words_of(name)) is not None
 
 
 def names_a_period(label: str) -> bool:
-    """Whether a label is plainly a time, such as Month 3 or Jan."""
-    pattern = rf"(period|month|week|year|quarter|time) ?\d+|({_MONTHS})([a-z]*(ary|ch|il|e|y|ust|ber))?( \d+)?"
+    """Whether a label is plainly a time, such as Month 3, Jan or a date."""
+    month = rf"({MONTHS})([a-z]*(ary|ch|il|e|y|ust|ber))?( \d+)?"
+    pattern = rf"(period|month|week|year|quarter|time) ?\d+|{month}|20\d\d \d\d( \d\d)?( 00 00 00)?"
     return re.fullmatch(pattern, words_of(label)) is not None
+
+
+def names_time(label: str) -> bool:
+    """Whether a label is just a word for time, such as Month or Study period."""
+    words = words_of(re.sub(r"\(\D*\)", "", label))
+    return re.fullmatch(rf"((time|study|trial|calendar|start) )?({_TIMES})s?( (no|number))?", words) is not None
+
+
+def is_corner(label: str) -> bool:
+    """Whether a row's first cell is what starts a header, such as Site or Cluster/Period, and not a name."""
+    word = rf"({UNITS}|{_TIMES}|sequence|seq|group|arm|id|name|no|number|of|by|study|trial|treatment|condition)s?"
+    words = words_of(re.sub(r"\(\D*\)", "", label))
+    is_heading = bool(role_of(label)) and not re.search(r"\d", label) and (names_a_size(label) or " " not in words)
+    return is_heading or names_an_input(label, surely=True) or re.fullmatch(rf"{word}( {word})*", words) is not None
 
 
 def names_a_cluster(name: str) -> bool:
@@ -47,9 +109,3 @@ def names_a_cluster(name: str) -> bool:
 def is_unit(name: str, plural: bool) -> bool:
     """Whether a header is just a kind of cluster, such as Hospital or Schools."""
     return re.fullmatch(rf"({UNITS}){'s' if plural else '( name| id)?'}", words_of(name)) is not None
-
-
-def count_within(label: str) -> str | None:
-    """The number in a label such as "5 wards" or "Sequence 1 (n=5)"."""
-    match = re.search(rf"\bn ?= ?(\d+)(?![.,]\d)|(?<![\d.,])(\d+) ({UNITS})s?\b", label, re.IGNORECASE | re.ASCII)
-    return match and (match[1] or match[2])

@@ -4,6 +4,9 @@ import io
 
 import openpyxl
 
+from swcore import AmbiguousTable
+from swcore.reading.designs import read_table
+
 
 def workbook(*sheets, merge="", on_sheet=-1, hidden=()):
     """The bytes of a workbook. `merge` is ranges separated by spaces, and `hidden` is row numbers."""
@@ -20,3 +23,22 @@ def workbook(*sheets, merge="", on_sheet=-1, hidden=()):
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
+
+
+def settled(content, answers):
+    """The reading that comes of answering each question as it is put, and the answers that were needed."""
+    content, given = content.encode() if isinstance(content, str) else content, {}
+    while True:
+        try:
+            return read_table(content, given), given
+        except AmbiguousTable as question:
+            if question.key in given or answers.get(question.key) not in question.readings:
+                raise
+            given[question.key] = answers[question.key]
+
+
+def assert_read(content, answers, expected):
+    """Exactly these questions are asked, and their answers give this design."""
+    reading, given = settled(content, answers)
+    assert (reading.design.allocation, given, reading.warnings) == (expected, answers, [])
+    return reading

@@ -7,10 +7,16 @@ import swcore
 from swcore import AmbiguousTable, InputError
 from swcore.reading.designs import read_table
 from tests import reference
-from tests.reading.tables import workbook
+from tests.reading.tables import assert_read, workbook
 
 FILES = reference.DATA / "design-files"
 EXPECTED = reference.load("design-files/expected.json")
+ANSWERS = {
+    "o-and-x.csv": {"X": "intervention"},
+    "own-codes.csv": {"UC": "control", "TR": "no-data", "NP": "intervention"},
+    "counts-in-words.csv": {"column-1": "counts"},
+    "months-out-of-order.csv": {"order": "by-number"},
+}
 ONE_EACH = {"01X": 1, "X01": 1}
 COUNTED = {"01X": 5, "X01": 7}
 
@@ -22,7 +28,9 @@ def read(content, **read_as):
 
 @pytest.mark.parametrize("name", [name for name, entry in EXPECTED.items() if "design" in entry])
 def test_planners_files(name):
-    assert swcore.read_design(FILES / name).allocation == EXPECTED[name]["design"]
+    answers, expected = ANSWERS.get(name, {}), EXPECTED[name]["design"]
+    assert_read((FILES / name).read_bytes(), answers, expected)
+    assert swcore.read_design(FILES / name, answers).allocation == expected
 
 
 def test_a_two_is_named_with_its_cell_and_can_be_settled():
@@ -150,7 +158,6 @@ def test_ambiguity_is_asked_about_and_can_be_settled(text, read_as, expected):
         ("P1,P2,n\n0,1,\n0,0,2", "holds nothing"),
         ("P1,P2,n\nX,X,4\n0,1,3\n0,0,2", "no data"),
         ("S,P1,P2,n\nA,0,1,3\nB,0,0,2\nTotal,,,6", "total of 6"),
-        ("cluster,period,treatment\n1,1,0\n1,2,1\n2,1,0\n2,2,0", "its own column"),
         ('A,0,1\n"B,0,0\nC,1,1\nD,0,1', "never closed"),
         ("0,1\n" * 5001, "5,000 rows"),
         ("0,1\n" * 400_000, "5,000 rows"),
