@@ -2,28 +2,31 @@
 
 import heapq
 import math
-from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from swcore.basics import maxima
 from swcore.errors import InputError
-from swcore.model import families
+from swcore.model import families, gls
+from swcore.model.arrays import Floats, Ints
 from swcore.model.design import Design
 from swcore.model.parameters import mean_variance
+from swcore.model.sequences import Sequences
 from swcore.model.variances import rows_of, variance_with
 from swcore.trials import costs, limits
+from swcore.trials.familiar_shapes import shapes_of
 from swcore.trials.sample_size import first_true
 from swcore.trials.scenario import Scenario, revised
 from swcore.trials.sizing import in_ratio
 from swcore.trials.trial import Trial, trial_of
 from swcore.trials.worst_case import precisions_at, worst_case
 
-WEDGE = "Stepped wedge"
-# Every number of periods up to this is tried for a part of a trial, and beyond it each is a quarter more.
-_EVERY_LENGTH = 12
-_Rank = tuple[bool, float, float, int, int]
+# Shapes are screened so many at a time, and each is given this much more precision to cover rounding error.
+_SCREENED, _MARGIN = 64, 1e-5
+# Whether a limit is broken; then the cost, or within a budget 1 − power; then whatever settles ties.
+_Rank = tuple[float, ...]
 
 
 def setting_of(trial: Trial) -> Scenario:
@@ -43,21 +46,58 @@ def familiar_designs(scenario: Scenario) -> dict[str, Trial]:
 def familiar_trial(scenario: Scenario, name: str) -> Trial | None:
     """The cheapest form of a familiar design or, within a budget, the most powerful; within the limits if any is.
 
-    A form's rank only worsens as more correlations are tried. So the whole ranges are searched only for a form
-    that still leads at the worst case of the last one searched.
+    A form's rank only worsens with a closer look: from a rough screen, to the assumed correlations, to the worst
+    case of the last form searched, to its own worst case. So only the form in the lead is looked at more closely.
     """
-    forms = [_Form(scenario, m, shape) for shape in _shapes(scenario, name) if len(shape) > 1 for m in scenario.sizes]
-    queue = [(rank, place) for place, form in enumerate(forms) if (rank := form.rank())]
+    shapes = [shape for shape in shapes_of(scenario, name) if len(shape) > 1]
+    queue = [
+        (rank, size, place)
+        for size, m in enumerate(scenario.sizes)
+        for first in range(0, len(shapes), _SCREENED)
+        for place, rank in enumerate(_best_ranks(scenario, m, shapes[first : first + _SCREENED]), start=first)
+    ]
     heapq.heapify(queue)
+    forms: dict[tuple[int, int], _Form] = {}
     latest: dict[str, float] = {}
     while queue:
-        form = forms[place := heapq.heappop(queue)[1]]
-        if form.is_settled and (design := form.design()):
+        _, size, place = heapq.heappop(queue)
+        if (form := forms.get((size, place))) is None:
+            form = forms[size, place] = _Form(scenario, scenario.sizes[size], shapes[place])
+        elif form.is_settled and (design := form.design()):
             return trial_of(scenario, form.m, design)
-        latest = form.try_harder(latest)
-        if rank := form.rank():
-            heapq.heappush(queue, (rank, place))
+        else:
+            latest = form.try_harder(latest)
+        if closer := form.rank():
+            heapq.heappush(queue, (closer, size, place))
     return None
+
+
+def _best_ranks(scenario: Scenario, m: float, shapes: list[list[str]]) -> list[_Rank]:
+    """A rank that each shape cannot better: with shared period effects, the normal test and only some limits."""
+    model, given = scenario.model(m), scenario.limits
+    test = replace(scenario.test.significance(), distribution="normal")
+    model = replace(model, time_trend="categorical") if model.time_trend == "by-batch" else model
+    sequences = Sequences.of(row.ljust(scenario.trial.periods, "X") for shape in shapes for row in shape)
+    rows = np.array([len(shape) for shape in shapes])
+    firsts = np.cumsum(rows) - rows
+    informations = np.add.reduceat(gls.Kernel.of(sequences, gls.moments_of(model)).informations(), firsts)
+    precisions = np.maximum(gls.batch_fit(np.array([gls.regularised(each) for each in informations]))[0], 1e-100)
+    signals = scenario.effect**2 / mean_variance(model) * precisions * (1 + _MARGIN)
+    prices = np.add.reduceat(costs.sequence_costs(scenario, m, sequences), firsts)
+    if given.budget:
+        each = _affordable(given.budget, prices, rows)
+        scores = [test.miss_rate(shift, test.fewest_clusters) for shift in np.sqrt(signals * each)]
+    else:
+        each = np.ceil(test.shift_for(1 - scenario.test.power, test.fewest_clusters) ** 2 / signals)
+        scores = (each * prices * (1 - _MARGIN)).tolist()
+    is_broken = np.logical_or.reduceat(~limits.allowed(given, sequences), firsts)
+    return list(zip((is_broken | (each * rows > (given.max_clusters or np.inf))).tolist(), scores, strict=True))
+
+
+def _affordable(budget: float, prices: Floats, rows: Ints | int) -> Floats:
+    """The clusters that a budget buys for each sequence, given the price of one in each."""
+    each = np.floor(budget / np.maximum(prices, 1e-100) * (1 + limits.COST_NOISE))
+    return np.asarray(np.minimum(each, maxima.CLUSTERS // rows))
 
 
 class _Form:
@@ -103,7 +143,7 @@ class _Form:
         if math.isinf(self._variance):
             return None
         if given.budget:
-            each = int(min(given.budget / max(self._costs.sum(), 1e-100) * (1 + limits.COST_NOISE), most))
+            each = int(_affordable(given.budget, self._costs.sum(keepdims=True), rows)[0])
             return in_ratio(self._unit, each * rows) if each >= fewest else None
         needed = first_true(lambda each: self._miss(each) <= 1 - self._scenario.test.power, most)
         if needed is None:
@@ -115,61 +155,3 @@ class _Form:
         return self._test.miss_rate(
             abs(self._scenario.effect) * math.sqrt(each / self._variance), each * len(self._ones)
         )
-
-
-def _shapes(scenario: Scenario, name: str) -> Iterator[list[str]]:
-    periods, transition = scenario.trial.periods, scenario.limits.transition
-    if name == WEDGE:
-        yield families.stepped_wedge(periods, transition)
-        return
-    for wait in _waits(scenario):
-        if name == "Parallel":
-            yield from _two_arms(scenario, [families.parallel(after, wait) for after in _lengths(scenario, wait)])
-        elif name == "Before-after":
-            yield from _two_arms(scenario, list(_with_baselines(scenario, wait)))
-        elif stairs := families.steps(periods, transition=transition + wait):
-            stairs = [stair.replace("X" * wait + "1", "W" * wait + "1") for stair in stairs]
-            top, bottom = ("W" * wait + "1").ljust(periods, "X"), families.staircase_ends(periods)[1]
-            yield stairs if name == "Basic staircase" else [top, *stairs, bottom]
-
-
-def _waits(scenario: Scenario) -> list[int]:
-    """For how long it may pay to run the intervention before measuring it."""
-    arrival = scenario.intervention
-    unweighted = int(np.flatnonzero(arrival.exposure_weights)[0]) if arrival.exposure_weights else 0
-    waits = {0, arrival.delay, unweighted, *_up_to(len(arrival.ramp))}
-    return sorted(wait for wait in waits if wait < scenario.trial.periods)
-
-
-def _lengths(scenario: Scenario, used: int) -> list[int]:
-    """Numbers of periods to try under the intervention, when so many are used before them."""
-    room, weighted = scenario.trial.periods - used, np.flatnonzero(scenario.intervention.exposure_weights) + 1
-    exact = [weighted[-1], weighted[-1] - weighted[0] + 1] if len(weighted) else []
-    return sorted({*_up_to(room), *(int(length) for length in exact if length <= room)})
-
-
-def _up_to(most: int) -> Iterator[int]:
-    length = 1
-    while length < most:
-        yield length
-        length += 1 if length < _EVERY_LENGTH else length // 4
-    if most > 0:
-        yield most
-
-
-def _with_baselines(scenario: Scenario, wait: int) -> Iterator[list[str]]:
-    transition = min(scenario.limits.transition, scenario.trial.periods - 2)
-    for before in _up_to(scenario.trial.periods - transition - wait - 1):
-        for after in _lengths(scenario, before + transition + wait):
-            treated, control = families.before_after(before, after, transition, wait)
-            yield [treated, control.replace("X", "0") if scenario.limits.no_gaps else control]
-
-
-def _two_arms(scenario: Scenario, shapes: list[list[str]]) -> Iterator[list[str]]:
-    """Each shape with an empty first or last period, where there is room and a limit on that period asks for one."""
-    given = scenario.limits
-    for shape in shapes:
-        spare = scenario.trial.periods - len(shape[0])
-        lead = min(given.start_in_control and shape[0][0] != "0", spare)
-        tail = min(given.end_in_intervention, spare - lead)
-        yield ["X" * lead + arm + "X" * tail for arm in shape]

@@ -15,7 +15,8 @@ from swcore.model.design import is_one_way
 from swcore.model.gls import Moments
 from swcore.model.parameters import Model, mean_of, mean_variance
 from swcore.model.variances import kernel_of, variance_with
-from swcore.trials.familiar import WEDGE, familiar_trial, setting_of
+from swcore.trials.familiar import familiar_trial, setting_of
+from swcore.trials.familiar_shapes import WEDGE
 from swcore.trials.influence import Influence
 from swcore.trials.scenario import revised
 from swcore.trials.trial import Trial, power_at
@@ -71,7 +72,7 @@ def stress_test(trial: Trial) -> pd.DataFrame:
 
 def stresses(trial: Trial) -> list[Stress]:
     """The rows of the stress test."""
-    return list(_stresses(trial, tuple(trial.design.allocation)))
+    return list(remembered_stresses(trial, tuple(trial.design.allocation)))
 
 
 def worst_stress(trial: Trial) -> Stress:
@@ -85,7 +86,7 @@ def classic_wedge(trial: Trial) -> Trial | None:
 
 
 @lru_cache(maxsize=16)
-def _stresses(trial: Trial, rows: tuple[str, ...]) -> tuple[Stress, ...]:
+def remembered_stresses(trial: Trial, rows: tuple[str, ...]) -> tuple[Stress, ...]:
     """`rows` keeps apart equal designs whose sequences are numbered differently."""
     model, wedge, found = trial.scenario.model(trial.m), classic_wedge(trial), []
     for kind in (_correlations, _sizes, _slow_start, _varying_effect, _lost_cluster):

@@ -1,0 +1,54 @@
+"""Random designs in random wide scenarios, and their power by the plain route."""
+
+import random
+
+import swcore
+from swcore import Design, Scenario
+from tests import scenarios, wider_reference
+
+TRENDS = [*scenarios.TRENDS, "by-batch", "by-batch"]
+
+
+def random_trial(seed, periods=4, known=False, ranges=False):
+    """A scenario's dict, a checked trial, and each of its clusters as (sequence, size or sizes by period)."""
+    chance = random.Random(seed)
+    data = scenarios.wider_model(chance, periods, TRENDS)
+    data["costs"] = {"cluster": 3.1, "cluster_period": 0.7, "participant_intervention": 0.03, "restart_control": 1.3}
+    if ranges:
+        data["uncertainty"] = scenarios.ranges(chance, data["correlation"])
+    if known:
+        data["trial"]["size_cv"] = 0
+
+    def size():
+        if not known:
+            return data["trial"]["m"]
+        return chance.randint(3, 90) if data["correlation"]["iac"] else tuple(chance.sample(range(3, 90), periods))
+
+    while True:
+        rows = chance.sample(wider_reference.sequences_with_starts(periods), 6)
+        sizes = {row: [size() for _ in range(chance.randint(1, 2))] for row in rows}
+        design = Design({row: len(each) for row, each in sizes.items()})
+        try:
+            trial = swcore.check_design(design, Scenario.from_dict(data), sizes=sizes if known else None)
+        except swcore.InputError:  # These rows cannot estimate the effect.
+            continue
+        return data, trial, [(row, each) for row in rows for each in sizes[row]]
+
+
+class Plain:
+    """The precision and power of lists of clusters under one scenario."""
+
+    def __init__(self, data):
+        self.data, self._informations = data, {}
+
+    def precision(self, clusters):
+        for cluster in set(clusters) - set(self._informations):
+            self._informations[cluster] = wider_reference.information(self.data, *cluster)
+        return 1 / float(wider_reference.variances_of(sum(self._informations[cluster] for cluster in clusters)))
+
+    def power(self, clusters):
+        return float(wider_reference.power_of(self.data, 1 / self.precision(clusters), len(clusters)))
+
+
+def changed(data, **tables):
+    return data | {name: data.get(name, {}) | keys for name, keys in tables.items()}
