@@ -1,4 +1,4 @@
-"""Whole numbers for a table of proportional shares, with its totals kept and no bias (Cox, 1987)."""
+"""Whole numbers for a table of proportional shares, with its totals kept and no bias: a controlled rounding."""
 
 from collections.abc import Callable, Sequence
 

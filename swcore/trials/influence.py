@@ -8,13 +8,12 @@ import numpy as np
 
 from swcore.basics import formats
 from swcore.errors import InputError
-from swcore.model import gls, variances
+from swcore.model import variances
 from swcore.model.arrays import Floats
-from swcore.model.covariance import model_correlation
 from swcore.model.design import from_rows, is_one_way, observed, start
 from swcore.model.parameters import mean_of
 from swcore.model.sizes import KnownSizes
-from swcore.trials import costs, sample_size
+from swcore.trials import costs
 from swcore.trials.neighbours import Cluster, Swap, as_sequences, clusters_of, neighbours_of
 from swcore.trials.scenario_tables import checked_m
 from swcore.trials.trial import Trial, trial_of
@@ -98,11 +97,14 @@ class Influence:
 
     def _first_allowed(self, ranked: list[_Ranked], most: int) -> list[Change]:
         changes: list[Change] = []
-        for *_, description, swap in _best(ranked, _TRIED):
+        # With known sizes, the same change to another cluster of the sequence is no news.
+        distinct: dict[tuple[str, ...], tuple[str, Swap]] = {}
+        for *_, description, swap in _best(ranked, len(ranked)):
+            kind = tuple(each.sequence if each else "" for each in (swap.old, swap.new))
+            distinct.setdefault(kind, (description, swap))
+        for description, swap in list(distinct.values())[:_TRIED]:
             after = self._applied(swap)
-            is_allowed = after is not None and set(after.broken_limits) <= set(self.trial.broken_limits)
-            # With known sizes, the same change to another cluster of the sequence is no news.
-            if after and is_allowed and all(after.design != change.trial.design for change in changes):
+            if after and set(after.broken_limits) <= set(self.trial.broken_limits):
                 changes.append(Change(description, after))
                 if len(changes) == most:
                     break
@@ -175,17 +177,3 @@ def _edited(cluster: Cluster, period: int, cell: str) -> Cluster | None:
         size = (sizes[period] or _usual_size(cluster)) if cell in _CONDITIONS else 0.0
         sizes = (*sizes[:period], size, *sizes[period + 1 :])
     return Cluster(sequence, sizes)
-
-
-def weight_on_first_exposure(trial: Trial) -> float:
-    """The share of the estimate that rests on each cluster's first measurement under the intervention."""
-    corr = model_correlation(trial.scenario.model(trial.m), trial.design.periods)
-    rows = zip(trial.design.allocation, variances.cell_weights(trial.design, gls.paper_moments(corr)), strict=True)
-    return float(sum(weights[sequence.index("1")] for sequence, weights in rows if "1" in sequence))
-
-
-def power_if_slow(trial: Trial) -> float:
-    """The power if the effect is only half its size at each cluster's first measurement under it."""
-    scenario, test = trial.scenario, trial.scenario.test
-    expected = max(abs(scenario.effect * (1 - weight_on_first_exposure(trial) / 2)), 1e-12)
-    return sample_size.power(trial.design, scenario.model(trial.m), expected, test.alpha, test.distribution)

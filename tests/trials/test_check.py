@@ -4,7 +4,7 @@ import pytest
 import swcore
 from swcore import Design, Scenario
 from swcore.reporting import statements
-from swcore.trials.influence import Influence, power_if_slow
+from swcore.trials.influence import Influence
 from swcore.trials.scenario import revised
 from tests import reference
 
@@ -111,10 +111,7 @@ def test_unused_periods_are_pointed_out():
 
 def test_cautions():
     dog_leg = swcore.check_design(Design({"1X": 4, "01": 4, "X0": 4}), SCHOOLS)
-    weak, few, immediate = statements.cautions(dog_leg)
+    weak, few = statements.cautions(dog_leg)
     assert "below the target of 80%" in weak
     assert "only 12 clusters" in few
-    assert "immediate and constant" in immediate
-    # Every intervention cell of a dog-leg is a first one, so the whole effect is halved.
-    assert power_if_slow(dog_leg) == pytest.approx(reference.plain_power(0.055 / dog_leg.variance**0.5))
     assert statements.cautions(swcore.check_design(Design({"0000": 40, "1111": 40}), SCHOOLS)) == []
