@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from swapp.cli import commands
+from swapp.cli import commands, output
 from swapp.cli.launcher import launch
 from swcore import AmbiguousTable, InputError, __version__
 from swcore.basics import maxima
@@ -13,8 +13,10 @@ from swcore.basics import maxima
 _EXAMPLES = """examples:
   swcore app
   swcore optimal --periods 5 --rho 0.8
-  swcore plan scenario.toml --csv allocation.csv --report report.html
+  swcore plan scenario.toml --csv allocation.csv --report report.docx
   swcore check design.xlsx --scenario scenario.toml
+  swcore check design.xlsx --scenario scenario.toml --size m
+  swcore simulate design.xlsx --scenario scenario.toml
 """
 
 
@@ -27,7 +29,9 @@ def run(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     try:
         arguments = _parser().parse_args(argv)
-        arguments.run(arguments)
+        output.check_targets(arguments)
+        if result := arguments.run(arguments):
+            output.deliver(arguments, result)
     except AmbiguousTable as error:
         options = " or ".join(f'--read-as "{error.key}={reading}"' for reading in error.readings)
         print(f"swcore: {error.question} Add {options}.", file=sys.stderr)
@@ -58,6 +62,7 @@ def _parser() -> argparse.ArgumentParser:
     _optimal_arguments(command("optimal", "find the design of least variance for its cluster-periods"))
     _plan_arguments(command("plan", "find the cheapest trial, or the most powerful within a budget"))
     _check_arguments(command("check", "give the variance and efficiency, or power and cost, of your design"))
+    _simulate_arguments(command("simulate", "try the planned analysis of your design on simulated trials"))
     return parser
 
 
@@ -84,19 +89,40 @@ def _optimal_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _plan_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO.toml", help="a scenario file, as the app saves it")
+    parser.add_argument("scenario", metavar="SCENARIO.toml", help=_SCENARIO_HELP)
     parser.add_argument("--time-limit", type=float, default=30, metavar="SECONDS", help="default: 30")
     _output_arguments(parser, report=True)
     parser.set_defaults(run=commands.plan)
 
 
 def _check_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("design", metavar="DESIGN_FILE", help="a CSV, TSV, text or xlsx table of 0, 1 and X")
     model = parser.add_mutually_exclusive_group(required=True)
     model.add_argument("--rho", type=float, help=_RHO_HELP)
     model.add_argument("--scenario", metavar="SCENARIO.toml", help="a scenario file, for power and cost too")
     parser.add_argument("--decay", type=float, help=f"with --rho: {_DECAY_HELP}")
-    parser.add_argument("--m", type=int, help="with --scenario: the participants in a cluster-period")
+    parser.add_argument(
+        "--size", choices=("m", "clusters"), help="find the smallest m, or the fewest clusters, that reach the power"
+    )
+    _design_arguments(parser)
+    _output_arguments(parser, report=True)
+    parser.set_defaults(run=commands.check)
+
+
+def _simulate_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scenario", metavar="SCENARIO.toml", required=True, help=_SCENARIO_HELP)
+    parser.add_argument("--trials", type=int, default=2000, metavar="N", help="how many to draw (default: 2000)")
+    parser.add_argument("--seed", type=int, default=0, help="the same seed gives the same result (default: 0)")
+    _design_arguments(parser)
+    _output_arguments(parser, report=True)
+    parser.set_defaults(run=commands.simulate, size=None)
+
+
+def _design_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("design", metavar="DESIGN_FILE", help="a CSV, TSV, text or xlsx table of 0, 1 and X")
+    parser.add_argument("--m", type=float, help="the mean participants in a cluster-period, if not the scenario's")
+    parser.add_argument(
+        "--known-sizes", action="store_true", default=None, help="use the sizes in the table in place of m"
+    )
     parser.add_argument("--clusters", type=int, help="first round the design to this many clusters")
     parser.add_argument(
         "--read-as",
@@ -105,16 +131,17 @@ def _check_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=READING",
         help="settle an ambiguous table, as in 2=no-data or column-1=counts; may be repeated",
     )
-    _output_arguments(parser, report=True)
-    parser.set_defaults(run=commands.check)
 
 
 def _output_arguments(parser: argparse.ArgumentParser, report: bool) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     parser.add_argument("--csv", metavar="FILE", help="save the allocation (as a workbook if FILE ends in .xlsx)")
     if report:
-        parser.add_argument("--report", metavar="FILE", help="save a one-file HTML report")
+        parser.add_argument(
+            "--report", metavar="FILE", help="save a report: for Word if FILE ends in .docx, or else as HTML"
+        )
 
 
+_SCENARIO_HELP = "a scenario file, as the app saves it"
 _RHO_HELP = "the correlation between a cluster's means in adjacent periods, from 0 to below 1"
 _DECAY_HELP = "the share of that correlation kept over each further period, from rho to 1 (default: 1)"

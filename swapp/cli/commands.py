@@ -1,29 +1,27 @@
-"""What `swcore optimal`, `plan` and `check` calculate, print and save."""
+"""What `swcore optimal`, `plan`, `check` and `simulate` calculate and say."""
 
-import json
-import os
-import sys
 from argparse import Namespace
+from dataclasses import replace
 
 import swcore
-from swcore import Design, InputError
-from swcore.basics import formats, textfile
+from swapp.cli import given
+from swapp.cli.output import Facts, Output, facts_of
+from swcore import Design, InputError, simulation
+from swcore.basics import formats
 from swcore.model import families
 from swcore.model.rho import correlation
 from swcore.optimum.optimal import optimum_under
-from swcore.optimum.rounding import apportion
-from swcore.reading.designs import read_table
-from swcore.reporting import statements, tables
+from swcore.reporting import simulated, statements
 from swcore.trials.assessment import Assessment
 from swcore.trials.trial import Trial
 
-Facts = dict[str, object]
+_NEEDS = {"decay": "rho"} | dict.fromkeys(("m", "report", "size", "known_sizes"), "scenario")
 
 
-def optimal(arguments: Namespace) -> None:
+def optimal(arguments: Namespace) -> Output:
     """The optimal design."""
     result = swcore.optimal_design(arguments.periods, arguments.rho, arguments.decay)
-    facts = {"rho": arguments.rho, "decay": arguments.decay} | _attributes(
+    facts = {"rho": arguments.rho, "decay": arguments.decay} | facts_of(
         result, "scaled_variance", "lower_bound", "proven", "form", "scope", "complete"
     )
     lines = [
@@ -38,40 +36,47 @@ def optimal(arguments: Namespace) -> None:
         lines.append(
             f"That is in shares. Rounding to whole clusters keeps {formats.percent(rounded.efficiency)} efficiency."
         )
-    _deliver(arguments, design, facts, lines)
+    return Output(design, facts, lines)
 
 
-def plan(arguments: Namespace) -> None:
+def plan(arguments: Namespace) -> Output:
     """The cheapest trial."""
-    _protect(arguments, arguments.scenario)
     result = swcore.plan(swcore.Scenario.load(arguments.scenario), arguments.time_limit)
-    facts = _attributes(result, "m", "cost", "power", "lower_bound", "proven", "power_bound", "scope", "complete")
-    _deliver_trial(arguments, result, facts, [statements.plan_guarantee(result)])
+    facts = facts_of(result, "lower_bound", "proven", "power_bound", "scope", "complete")
+    return _trial_output(arguments, result, facts, [statements.plan_guarantee(result)])
 
 
-def check(arguments: Namespace) -> None:
+def check(arguments: Namespace) -> Output:
     """A planner's own design."""
-    for option, needs in (("decay", "rho"), ("m", "scenario"), ("report", "scenario")):
+    for option, needs in _NEEDS.items():
         if getattr(arguments, option) is not None and getattr(arguments, needs) is None:
-            raise InputError(f"--{option} goes with --{needs}.")
-    if bad := [setting for setting in arguments.read_as if "=" not in setting]:
-        raise InputError(f"--read-as must look like 2=no-data, not {bad[0]!r}.")
-    _protect(arguments, arguments.design, arguments.scenario)
-    answers = dict(setting.rsplit("=", 1) for setting in arguments.read_as)
-    reading = read_table(textfile.read_bytes(arguments.design), answers)
-    design = reading.design
-    arguments.notes = [f"Read {len(design.allocation):,} sequences over {design.periods} periods.", *reading.notes]
-    if arguments.clusters is not None:
-        design = apportion(design, arguments.clusters)
+            raise InputError(f"--{option.replace('_', '-')} goes with --{needs}.")
+    reading = given.reading(arguments)
     if arguments.scenario is None:
-        _check_at_rho(arguments, design)
+        output = _check_at_rho(arguments, reading.design)
     else:
-        _check_in_scenario(
-            arguments, swcore.check_design(design, swcore.Scenario.load(arguments.scenario), arguments.m)
-        )
+        output = _check_in_scenario(arguments, given.trial(arguments, reading))
+    return replace(output, notes=reading.notes)
 
 
-def _check_at_rho(arguments: Namespace, design: Design) -> None:
+def simulate(arguments: Namespace) -> Output:
+    """The planned analysis of a planner's own design, on simulated trials."""
+    reading = given.reading(arguments)
+    trial = given.trial(arguments, reading)
+    result = simulation.simulate(trial, arguments.trials, arguments.seed)
+    if arguments.report is not None:
+        swcore.write_report(trial, arguments.report, simulation=result)
+    facts = facts_of(trial, "m") | facts_of(result, "trials", "seed", "power", "type_i_error")
+    by_test = result.to_frame().set_index("test")
+    facts |= {name: by_test[name].to_dict() for name in ("power_mc_error", "type_i_error_mc_error")}
+    facts |= {"formula_power": trial.power} | facts_of(result, "bias", "variance", "failed", "unconverged")
+    table = simulated.table(result).to_string(index=False)
+    lines = [statements.answer(trial), statements.assumptions(trial.scenario), *_mismatches(trial), f"\n{table}\n"]
+    lines += [simulated.verdict(result), *simulated.notes(result), *_cautions(trial, is_simulated=True)]
+    return Output(trial.design, facts, lines, reading.notes)
+
+
+def _check_at_rho(arguments: Namespace, design: Design) -> Output:
     decay = 1.0 if arguments.decay is None else arguments.decay
     variance = swcore.scaled_variance(design, arguments.rho, decay)
     optimum = optimum_under(correlation(design.periods, arguments.rho, decay))
@@ -79,56 +84,41 @@ def _check_at_rho(arguments: Namespace, design: Design) -> None:
     facts: Facts = {"rho": arguments.rho, "decay": decay, "scaled_variance": variance}
     facts |= {"efficiency": efficiency, "scope": optimum.scope}
     lines = [f"Scaled variance: {formats.figure(variance)}", statements.efficiency(efficiency, optimum.scope)]
-    _deliver(arguments, design, facts, lines)
+    return Output(design, facts, lines)
 
 
-def _check_in_scenario(arguments: Namespace, result: Assessment) -> None:
-    names = ("m", "cost", "power", "variance", "scaled_variance", "detectable_difference", "efficiency")
+def _check_in_scenario(arguments: Namespace, result: Assessment) -> Output:
+    names = ("variance", "scaled_variance", "detectable_difference", "efficiency", "scope", "broken_limits")
     lines = [
+        _sized(result, arguments.size) if arguments.size else "",
         f"Variance of the estimated effect: {formats.figure(result.variance)}",
-        statements.efficiency(result.efficiency, result.scope),
+        statements.efficiency(result.efficiency, result.scope, result.scenario),
         statements.detectable(result),
+        *_mismatches(result),
     ]
-    if (planned := result.scenario.trial.periods) != result.design.periods:
-        lines.append(f"The scenario has {planned} periods; the design's {result.design.periods} are used.")
-    if result.broken_limits:
-        lines.append(statements.breach(result))
-    _deliver_trial(arguments, result, _attributes(result, *names, "scope", "broken_limits"), lines)
+    return _trial_output(arguments, result, facts_of(result, *names), lines)
 
 
-def _deliver_trial(arguments: Namespace, trial: Trial, facts: Facts, lines: list[str]) -> None:
+def _sized(trial: Trial, vary: str) -> str:
+    size = f"the smallest whole m, {trial.m:,}," if vary == "m" else "the smallest size, in the table's proportions,"
+    where = " throughout the ranges" if trial.scenario.uncertainty.ranges() else ""
+    return f"That is {size} that reaches {formats.target(trial.scenario.test.power)} power{where}."
+
+
+def _mismatches(trial: Trial) -> list[str]:
+    """Where a given design departs from its scenario."""
+    planned, own = trial.scenario.trial.periods, trial.design.periods
+    periods = f"The scenario has {planned} periods; the design's {own} are used." if planned != own else ""
+    return [periods, statements.breach(trial)]
+
+
+def _cautions(trial: Trial, is_simulated: bool = False) -> list[str]:
+    return [f"Caution: {caution}" for caution in statements.cautions(trial, is_simulated=is_simulated)]
+
+
+def _trial_output(arguments: Namespace, trial: Trial, facts: Facts, lines: list[str]) -> Output:
     if arguments.report is not None:
         swcore.write_report(trial, arguments.report)
-    cautions = [f"Caution: {caution}" for caution in statements.cautions(trial)]
-    _deliver(
-        arguments,
-        trial.design,
-        facts,
-        [statements.answer(trial), statements.assumptions(trial.scenario), *lines, *cautions],
-    )
-
-
-def _deliver(arguments: Namespace, design: Design, facts: Facts, lines: list[str]) -> None:
-    if arguments.csv is not None:
-        swcore.write_design(design, arguments.csv)
-    if notes := getattr(arguments, "notes", None):
-        print(*notes, end="\n" if arguments.json else "\n\n", file=sys.stderr if arguments.json else sys.stdout)
-    if arguments.json:
-        sizes = _attributes(design, "periods", "clusters", "cluster_periods")
-        print(json.dumps({"design": design.allocation, **sizes, **facts}, indent=2))
-    else:
-        print(tables.allocation(design).to_string(index=False), "", *lines, sep="\n")
-
-
-def _protect(arguments: Namespace, *inputs: str | None) -> None:
-    """Refuse to write an output over an input, or over the other output."""
-    taken = [os.path.realpath(path) for path in inputs if path]
-    for option in ("csv", "report"):
-        if target := getattr(arguments, option):
-            if os.path.realpath(target) in taken:
-                raise InputError(f"--{option} {target} would overwrite another of this command's files.")
-            taken.append(os.path.realpath(target))
-
-
-def _attributes(result: object, *names: str) -> Facts:
-    return {name: getattr(result, name) for name in names}
+    facts = facts_of(trial, "m", "cost", "power", "worst_power", "worst_case") | facts
+    lines = [statements.answer(trial), statements.assumptions(trial.scenario), *lines, *_cautions(trial)]
+    return Output(trial.design, facts, lines)
