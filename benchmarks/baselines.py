@@ -10,8 +10,10 @@ from swcore.model.rho import correlation
 from swcore.model.sequences import one_way
 from swcore.optimum import cone
 from swcore.optimum.greedy import starting_design
-from swcore.planning.goal import Goal
-from swcore.planning.problem import Candidates, Problem
+from swcore.planning.candidates import Candidates
+from swcore.planning.goals import LeastCost
+from swcore.planning.problem import Problem
+from swcore.planning.region import Region
 
 
 def every_swap(periods: int, rho: float, start: str | Design, fineness: int) -> list[float]:
@@ -49,16 +51,16 @@ def one_cone_programme(periods: int, rho: float) -> float:
 
 
 def cutting_planes(scenario: Scenario) -> float:
-    """The least cost: solve the integer programme, cut at the candidate's own β, and repeat."""
-    periods = scenario.trial.periods
-    problem = Problem(scenario, scenario.sizes[0], Candidates(periods, scenario.limits).sequences)
-    needed = Goal(scenario, None).needed(problem, np.inf)
-    matrix, bounds = problem.rows(np.arange(len(problem.costs)), problem.ranges, np.inf)
-    cuts = [problem.kernel.quadratics(np.full(periods, -0.5))]
+    """The least cost: solve the integer programme, cut at the candidate's own β and worst case, and repeat."""
+    problem = Problem(scenario, scenario.sizes[0], Candidates(scenario).sequences)
+    region, cases, every = Region.whole(problem), problem.cases, np.arange(len(problem.sequences))
+    needed = LeastCost(scenario).needed(problem, np.inf)
+    matrix, bounds = region.rows(every, np.inf)
+    cuts = [cases.whole(0).quadratics(cases.whole(0).neutral_beta)]
     while True:
         rows = [LinearConstraint(matrix, ub=bounds), LinearConstraint(np.array(cuts), lb=needed)]
-        result = milp(problem.costs, constraints=rows, integrality=1, bounds=Bounds(0), options={"mip_rel_gap": 0})
-        fit = problem.kernel.fit(np.round(result.x))
-        if fit.precision >= needed * (1 - 1e-9):
-            return float(result.fun)
-        cuts.append(problem.kernel.quadratics(fit.beta))
+        result = milp(region.costs, constraints=rows, integrality=1, bounds=Bounds(0), options={"mip_rel_gap": 0})
+        if cases.least_precision(every, np.round(result.x), needed) >= needed * (1 - 1e-9):
+            return float(problem.cost_of(every, np.round(result.x)))
+        cut = cases.ranked(every, np.round(result.x))[0][1]
+        cuts.append(cases.whole(cut.case).quadratics(cut.beta))

@@ -56,6 +56,7 @@ def plain_power(shift, alpha=0.05, freedom=None):
 
 
 def plain_cost(sequence, m, costs):
+    sequence = sequence.replace("W", "X")
     if costs is None:
         return len(sequence.replace("X", ""))
     units = {
@@ -69,54 +70,40 @@ def plain_cost(sequence, m, costs):
     return sum(price * units[kind] for kind, price in costs.items())
 
 
+def start_of(sequence):
+    """The period, from 0, of the first W or 1."""
+    return re.search("[W1]", sequence).start() if "1" in sequence else None
+
+
 def sequence_obeys(sequence, limits):
     transition = limits.get("transition", 0)
-    switch = re.search("0(X*)1", sequence)
+    switch = re.search("0(X*)W*1", sequence)
     without_transition = sequence.replace("0" + "X" * transition + "1", "01")
     return not (
-        (limits.get("start_in_control") and sequence[0] == "1")
+        (limits.get("start_in_control") and sequence[0] in "1W")
         or (limits.get("end_in_intervention") and sequence[-1] == "0")
         or (limits.get("before_and_after") and not switch)
         or (switch and len(switch[1]) < transition)
-        or (limits.get("no_gaps") and "X" in without_transition.strip("X"))
-        or len(sequence.replace("X", "")) > limits.get("max_periods_per_cluster", 1000)
+        or (limits.get("no_gaps") and set("XW") & set(without_transition.strip("XW")))
+        or sequence.count("0") + sequence.count("1") > limits.get("max_periods_per_cluster", 1000)
+    )
+
+
+def counts_obey(sequences, counts, limits):
+    """`counts` has a row for each design."""
+    periods = range(len(sequences[0]))
+    seen = np.array([[cell in "01" for cell in s] for s in sequences], dtype=float)
+    starts = np.array([[start_of(s) == period for period in periods] for s in sequences], dtype=float)
+    return (
+        (counts.sum(axis=1) <= limits.get("max_clusters", np.inf))
+        & (counts.sum(axis=1) >= limits.get("min_clusters", 0))
+        & ((counts @ seen).max(axis=1) <= limits.get("max_clusters_per_period", np.inf))
+        & ((counts @ starts).max(axis=1) <= limits.get("max_starts_per_period", np.inf))
+        & ((counts > 0).sum(axis=1) <= limits.get("max_sequences", np.inf))
+        & ((counts == 0) | (counts >= limits.get("min_clusters_per_sequence", 0))).all(axis=1)
     )
 
 
 def design_obeys(allocation, limits):
-    periods = len(next(iter(allocation)))
-    busiest = max(sum(n for s, n in allocation.items() if s[t] != "X") for t in range(periods))
-    return (
-        all(sequence_obeys(s, limits) for s in allocation)
-        and sum(allocation.values()) <= limits.get("max_clusters", np.inf)
-        and busiest <= limits.get("max_clusters_per_period", np.inf)
-    )
-
-
-def every_trial(data):
-    """The cost and power of every design that a scenario's limits allow, which must include max_clusters."""
-    limits, periods, test = data["limits"], data["trial"]["periods"], data.get("test", {})
-    sequences = [s for s in one_way_sequences(periods) if sequence_obeys(s, limits)]
-    is_t = test.get("distribution") == "t"
-    costs, powers = [np.empty(0)], [np.empty(0)]
-    for m in np.atleast_1d(data["trial"]["m"]) if sequences else ():
-        covariance = trial_covariance(m, **data["correlation"])
-        informations = np.array([_information(s, covariance) for s in sequences])
-        prices = np.array([plain_cost(s, m, data.get("costs")) for s in sequences], dtype=float)
-        control, treated = (np.array([[cell == c for cell in s] for s in sequences]) for c in "01")
-        for clusters in range(3 if is_t else 2, limits["max_clusters"] + 1):
-            picks = np.array(list(itertools.combinations_with_replacement(range(len(sequences)), clusters)))
-            zeros, ones = control[picks].sum(axis=1), treated[picks].sum(axis=1)
-            fits = (zeros + ones).max(axis=1) <= limits.get("max_clusters_per_period", np.inf)
-            picks = picks[fits & (zeros * ones).any(axis=1)]
-            variances = np.linalg.pinv(informations[picks].sum(axis=1), 1e-10, hermitian=True)[:, -1, -1]
-            shifts, back = np.unique(abs(data["outcome"]["difference"]) / np.sqrt(variances), return_inverse=True)
-            powers.append(plain_power(shifts, 0.05, clusters - 2 if is_t else None)[back])
-            costs.append(prices[picks].sum(axis=1))
-    return np.concatenate(costs), np.concatenate(powers)
-
-
-def _information(sequence, covariance):
-    seen = [t for t, cell in enumerate(sequence) if cell != "X"]
-    x = np.array([[*(t == u for u in range(len(sequence))), sequence[t] == "1"] for t in seen], dtype=float)
-    return x.T @ np.linalg.solve([[covariance(abs(t - u)) for u in seen] for t in seen], x)
+    counts = np.array([list(allocation.values())])
+    return all(sequence_obeys(s, limits) for s in allocation) and counts_obey(list(allocation), counts, limits)[0]

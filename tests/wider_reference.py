@@ -7,11 +7,7 @@ import numpy as np
 from scipy import integrate, linalg, special, stats
 
 from tests import reference
-
-
-def start_of(sequence):
-    """The period, from 0, of the first W or 1."""
-    return re.search("[W1]", sequence).start() if "1" in sequence else None
+from tests.reference import start_of
 
 
 def sequences_with_starts(periods):

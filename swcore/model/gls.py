@@ -188,13 +188,13 @@ def independent_columns(rows: Floats) -> tuple[Ints, bool]:
     return order[:rank] - 1, bool(np.abs(rotated[rank:]).max(initial=0) > _COLLINEAR * np.abs(last).max())
 
 
-def regularised(information: Floats) -> Floats:
+def regularised(information: Floats, added: float = 0.0) -> Floats:
     """An information matrix with a trace added to its β part, so that it can always be solved.
 
-    Searches use this to score many neighbouring designs in one batch, some with an empty period.
-    Reported figures come from `Kernel.fit`.
+    Searches use this to score many neighbouring designs in one batch, some with an empty period. `added` is the
+    largest entry of anything that they go on to add. Reported figures come from `Kernel.fit`.
     """
-    ridge = np.full(information.shape[-1], 1e-13 * np.abs(information).max() + 1e-100)
+    ridge = np.full(information.shape[-1], 1e-13 * max(np.abs(information).max(), added) + 1e-100)
     ridge[-1] = 0
     return information + np.diag(ridge)
 

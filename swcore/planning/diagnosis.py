@@ -1,52 +1,64 @@
 """Why no design fits, and what would."""
 
 import time
+from typing import Any
 
 from swcore.basics import formats, maxima
 from swcore.errors import Infeasible
-from swcore.planning.problem import Candidates
+from swcore.model.gls import Kernel, moments_of
+from swcore.model.mean import Mean
+from swcore.model.parameters import mean_of
+from swcore.model.variances import rows_of
+from swcore.planning.candidates import Candidates
+from swcore.planning.goals import Found, Goal, LeastCost, MostPower
 from swcore.planning.search import Search
 from swcore.trials import limits
 from swcore.trials.scenario import Scenario, revised
 from swcore.trials.scenario_tables import Limits
 
 _SECONDS_FOR_A_FIGURE = 0.25
-_SECONDS_IN_ALL = 1.0
+# After the first of these no more limits are tried, and after the second no more values for them.
+_SECONDS_FOR_LIMITS, _SECONDS_IN_ALL = 1.5, 3.0
+# The limits for which a value that would do is sought. max_clusters has a search of its own.
+_LOOSENED = ("max_starts_per_period", "max_sequences", "min_clusters_per_sequence", "min_clusters")
 
 
 def explain(scenario: Scenario, candidates: Candidates) -> Infeasible:
     """The error for a scenario in which no design of `candidates` meets the limits."""
-    deadline = time.monotonic() + _SECONDS_IN_ALL
-    rules, wanted = limits.in_force(scenario.limits), formats.target(scenario.test.power)
+    began = time.monotonic()
+    rules = limits.in_force(scenario.limits)
+    if contradiction := _contradiction(scenario.limits):
+        return Infeasible(contradiction)
     stated = "these limits: " + formats.listed(f"{words} ({key})" for key, words in rules.items()) if rules else ""
     among = "" if candidates.complete else f" made of {candidates.scope}"
     strongest = most_powerful(scenario, _SECONDS_FOR_A_FIGURE)
-    if strongest.goal.design is None or scenario.limits.budget is not None:
+    if (strongest.goal.best is None and strongest.settled) or scenario.limits.budget is not None:
+        within = f" within {stated}" if rules else ""
         parts = [
-            f"No design{among} can estimate the effect in {scenario.trial.periods} periods within {stated}.",
-            _what_estimation_needs(scenario),
+            f"No design{among} can estimate the effect in {scenario.trial.periods} periods{within}.",
+            _what_estimation_needs(scenario, candidates),
         ]
     else:
-        verdict = "The most power within them is" if strongest.settled else "The most power found within them is"
+        wanted = formats.target(scenario.test.power) + " power"
+        wanted += " throughout the ranges of correlation" if scenario.uncertainty.ranges() else ""
         parts = [
-            f"No design{among} reaches {wanted} power within {stated or f'the limit of {maxima.CLUSTERS:,} clusters'}.",
-            f"{verdict} {formats.power(1 - strongest.goal.miss)}.",
+            f"No design{among} reaches {wanted} within {stated or f'the limit of {maxima.CLUSTERS:,} clusters'}.",
+            _most_power(strongest),
             _fewest_that_suffice(scenario),
         ]
-    if len(rules) > 1:
-        binding = [key for key in rules if time.monotonic() < deadline and _fits_without(scenario, key)]
-        parts.append(f"It would be enough to lift {formats.listed(binding, 'or')}." if binding else "")
-    return Infeasible(" ".join(part for part in parts if part))
+    return Infeasible(" ".join(filter(None, [*parts, *_remedies(scenario, list(rules), began)])))
 
 
 def most_powerful(scenario: Scenario, seconds: float) -> Search:
     """Search for the most power within the limits, whatever it costs."""
-    return _searched(_counting_clusters(scenario), seconds, budget=maxima.CLUSTERS)
+    counting = _counting_clusters(scenario)
+    return _searched(counting, MostPower(counting, maxima.CLUSTERS), seconds)
 
 
 def fewest_clusters(scenario: Scenario, seconds: float) -> Search:
     """Search for the fewest clusters that reach the power, under the other limits."""
-    return _searched(revised(_counting_clusters(scenario), limits={"max_clusters": None}), seconds)
+    counting = revised(_counting_clusters(scenario), limits={"max_clusters": None})
+    return _searched(counting, LeastCost(counting), seconds)
 
 
 def _counting_clusters(scenario: Scenario) -> Scenario:
@@ -57,40 +69,94 @@ def _counting_clusters(scenario: Scenario) -> Scenario:
     )
 
 
-def _searched(scenario: Scenario, seconds: float, budget: float | None = None) -> Search:
-    search = Search(scenario, Candidates(scenario.trial.periods, scenario.limits), budget)
+def _searched(scenario: Scenario, goal: Goal, seconds: float) -> Search:
+    search = Search(scenario, Candidates(scenario), goal)
     search.run(seconds)
     return search
+
+
+def _contradiction(rules: Limits) -> str:
+    for key in ("min_clusters", "min_clusters_per_sequence"):
+        if rules.max_clusters and (fewest := getattr(rules, key) or 0) > rules.max_clusters:
+            words = limits.in_force(rules)
+            return (
+                f"No design has both {words[key]} ({key}) and {words['max_clusters']} (max_clusters). "
+                f"Lower the first to {rules.max_clusters:,}, or raise the second to {fewest:,}."
+            )
+    return ""
+
+
+def _most_power(strongest: Search) -> str:
+    if strongest.goal.best is None:
+        return ""
+    verdict = "The most power within them is" if strongest.settled else "The most power found within them is"
+    return f"{verdict} {formats.power(1 - strongest.goal.best.miss)}."
 
 
 def _fewest_that_suffice(scenario: Scenario) -> str:
     if not scenario.limits.max_clusters:
         return ""
     search = fewest_clusters(scenario, _SECONDS_FOR_A_FIGURE)
-    if search.goal.design is None:
+    if search.goal.best is None:
         return "More clusters alone would not help." if search.settled else ""
-    clusters = formats.amount(search.goal.design.clusters)
+    clusters = formats.amount(search.goal.best.design.clusters)
     return f"The fewest clusters that suffice are {clusters}." if search.settled else f"{clusters} clusters suffice."
 
 
-def _what_estimation_needs(scenario: Scenario) -> str:
+def _what_estimation_needs(scenario: Scenario, candidates: Candidates) -> str:
     if scenario.limits.budget is not None:
         barely = {"power": scenario.test.alpha + 1e-13}
         capped = {"budget": None, "max_clusters": scenario.limits.max_clusters or maxima.CLUSTERS}
-        goal = _searched(revised(scenario, test=barely, limits=capped), _SECONDS_FOR_A_FIGURE).goal
-        if goal.design is not None:
-            return f"A budget of {formats.amount(goal.cost)} would buy the smallest trial that can."
-    with_t = ", and the t test needs 3 clusters" if scenario.test.distribution == "t" else ""
-    return f"Some period must have one cluster in control and another under the intervention{with_t}."
+        smallest = revised(scenario, test=barely, limits=capped)
+        if best := _searched(smallest, LeastCost(smallest), _SECONDS_FOR_A_FIGURE).goal.best:
+            return f"A budget of {formats.amount(float(best.cost))} would buy the smallest trial that can."
+    model, sequences = scenario.model(scenario.sizes[0]), candidates.sequences
+    if mean_of(model) == Mean():
+        with_t = ", and the t test needs 3 clusters" if scenario.test.distribution == "t" else ""
+        return f"Some period must have one cluster in control and another under the intervention{with_t}."
+    if len(sequences) and not Kernel.of(sequences, moments_of(model)).can_estimate():
+        return f"Whatever the sequences, {mean_of(model).why_not_estimable(sequences)}."
+    return ""
 
 
-def _fits_without(scenario: Scenario, key: str) -> bool:
-    lifted = revised(scenario, limits={key: Limits.model_fields[key].default})
-    if not Candidates(lifted.trial.periods, lifted.limits).sequences.has_contrast:
-        return False
-    budget = lifted.limits.budget
-    if budget is not None:
-        capped = revised(lifted, limits={"max_clusters": lifted.limits.max_clusters or maxima.CLUSTERS})
-        return _searched(capped, 0, budget).goal.design is not None
-    goal = most_powerful(lifted, 0).goal
-    return goal.design is not None and (key == "budget" or 1 - goal.miss >= scenario.test.power)
+def _remedies(scenario: Scenario, keys: list[str], began: float) -> list[str]:
+    """Which limits it would be enough to lift, and how far those on the shape would have to move."""
+    fits = {
+        key: found
+        for key in sorted(keys, key=lambda key: key not in _LOOSENED)
+        if (len(keys) > 1 or key in _LOOSENED)
+        and time.monotonic() < began + _SECONDS_FOR_LIMITS
+        and (found := _fit_with(scenario, key, Limits.model_fields[key].default))
+    }
+    values = [
+        f"{'lower' if key.startswith('min') else 'raise'} {key} to {_enough(scenario, key, found, began):,}"
+        for key, found in fits.items()
+        if key in _LOOSENED
+    ]
+    lifted = [key for key in keys if key in fits and key not in _LOOSENED]
+    options = values + [f"lift {formats.listed(lifted, 'or')}" for _ in lifted[:1]]
+    return [f"It would be enough to {formats.listed(options, 'or')}."] if options else []
+
+
+def _enough(scenario: Scenario, key: str, found: Found, began: float) -> int:
+    """A value of one limit with which a design is known to fit, as near its own as bisection finds in time."""
+    sequences, counts = rows_of(found.design)
+    failing, fitting = getattr(scenario.limits, key), int(limits.measures(sequences, counts)[key])
+    while abs(fitting - failing) > 1 and time.monotonic() < began + _SECONDS_IN_ALL:
+        middle = (fitting + failing) // 2
+        failing, fitting = (failing, middle) if _fit_with(scenario, key, middle) else (middle, fitting)
+    return fitting
+
+
+def _fit_with(scenario: Scenario, key: str, value: Any) -> Found | None:
+    """A design that fits once one limit has another value, if a short search finds one."""
+    changed = revised(scenario, limits={key: value})
+    changed = revised(changed, limits={"max_clusters": changed.limits.max_clusters or maxima.CLUSTERS})
+    if scenario.limits.budget is None:
+        changed = _counting_clusters(changed)
+        goal: Goal = LeastCost(changed)
+    else:
+        goal = MostPower(changed, changed.limits.budget or maxima.MONEY)
+    search = Search(changed, Candidates(changed), goal)
+    search.run(_SECONDS_FOR_A_FIGURE, cancelled=lambda: goal.best is not None)
+    return goal.best

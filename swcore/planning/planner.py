@@ -2,13 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache, partial
 
 from swcore.basics import maxima, require
 from swcore.errors import InputError
+from swcore.model.design import from_rows, in_step_order
+from swcore.model.parameters import mean_of
+from swcore.model.variances import rows_of
+from swcore.planning.candidates import Candidates
 from swcore.planning.diagnosis import explain
-from swcore.planning.problem import Candidates
+from swcore.planning.goals import Found, goal_of
 from swcore.planning.search import Search
 from swcore.planning.tidy import offer_tidy
+from swcore.trials import limits
 from swcore.trials.scenario import Scenario
 from swcore.trials.trial import Trial, trial_of
 
@@ -22,7 +28,7 @@ class Plan(Trial):
     proven: bool
     """Whether no design is cheaper or, with a budget, more powerful. The bound then equals the cost."""
     power_bound: float | None
-    """With a budget, a power that no design within it exceeds."""
+    """With a budget, a power that no design within it exceeds. With ranges, power here means `worst_power`."""
     scope: str
     """The sequences that were considered, in words."""
     complete: bool
@@ -32,6 +38,7 @@ class Plan(Trial):
 def plan(scenario: Scenario, time_limit: float = 30) -> Plan:
     """The cheapest design in whole clusters that reaches the power, or the most powerful within a budget.
 
+    With ranges of correlation, the power is the least within them.
     Returns the best design found within `time_limit` seconds; finding a first one may take a moment longer.
     Raises `Infeasible` if no design meets the limits.
 
@@ -50,23 +57,34 @@ def plan(scenario: Scenario, time_limit: float = 30) -> Plan:
 
 
 def watched_plan(
-    scenario: Scenario, time_limit: float, show: Callable[[Plan], None], cancelled: Callable[[], bool]
+    scenario: Scenario,
+    time_limit: float,
+    show: Callable[[Plan], None],
+    cancelled: Callable[[], bool],
+    hint: Trial | None = None,
 ) -> Plan:
-    """`plan`, showing the best trial so far as it goes and ending early once `cancelled`."""
+    """`plan`, showing the best trial so far as it goes and ending early once `cancelled`.
+
+    The result is no worse than the design of `hint`, if that suits the scenario.
+    """
     require.instance("scenario", scenario, Scenario)
     seconds = require.number("time_limit", time_limit, at_least=0, at_most=maxima.PLAN_SECONDS)
     require.whole("periods", scenario.trial.periods, 2, maxima.PLAN_PERIODS)
-    search = Search(scenario, Candidates(scenario.trial.periods, scenario.limits), scenario.limits.budget)
+    search = Search(scenario, Candidates(scenario), goal_of(scenario))
+    if hint is not None:
+        search.suggest(hint.design, hint.m)
+    trials = lru_cache(maxsize=1)(partial(_trial_of, scenario))
 
     def report() -> None:
-        if (so_far := _plan_of(search)) is not None:
-            show(so_far)
+        if search.goal.best is not None:
+            show(_plan_of(search, trials(search.goal.best)))
 
     search.run(seconds, report, cancelled)
     if not search.settled and not cancelled():
-        offer_tidy(scenario, search.goal, search.goal.design)
-    if (result := _plan_of(search)) is not None:
-        return result
+        best = search.goal.best
+        offer_tidy(scenario, search.goal, best.design if best else None, [best.m] if best else scenario.sizes)
+    if search.goal.best is not None:
+        return _plan_of(search, trials(search.goal.best))
     if search.settled:
         raise explain(scenario, search.candidates)
     raise InputError(
@@ -75,22 +93,28 @@ def watched_plan(
     )
 
 
-def _plan_of(search: Search) -> Plan | None:
-    goal = search.goal
-    if goal.design is None:
-        return None
-    trial = trial_of(search.scenario, goal.m, goal.design)
-    if search.settled:
-        bound, most_power = trial.cost, trial.power
-    elif goal.budget is None:
-        bound, most_power = search.least_cost(), trial.power
-    else:
-        bound, most_power = search.least_cost_of_more_power(), max(1 - search.least_miss(), trial.power)
+def _plan_of(search: Search, trial: Trial) -> Plan:
+    least_cost, most_power = search.least_cost(), search.power_bound()
+    if most_power is not None:
+        most_power = trial.worst_power if search.settled else max(most_power, trial.worst_power)
     return Plan(
         **vars(trial),
-        lower_bound=min(bound, trial.cost),
+        lower_bound=trial.cost if least_cost is None else min(float(least_cost), trial.cost),
         proven=search.settled,
-        power_bound=None if goal.budget is None else most_power,
+        power_bound=most_power,
         scope=search.candidates.scope,
         complete=search.candidates.complete,
     )
+
+
+def _trial_of(scenario: Scenario, found: Found) -> Trial:
+    """The trial, with each start as late as it can be without breaking a limit or changing the analysis."""
+    design, memory = found.design, mean_of(scenario.model(found.m)).memory(found.design.periods)
+    for sequence in found.design.allocation:
+        while sequence.count("W") > memory:
+            later = sequence.replace("W", "X", 1)
+            moved = from_rows((later if s == sequence else s, n) for s, n in design.allocation.items())
+            if limits.broken(scenario.limits, *rows_of(moved), cost=0):
+                break
+            design, sequence = in_step_order(moved.allocation), later
+    return trial_of(scenario, found.m, design)

@@ -1,4 +1,4 @@
-"""The best design if clusters could be split, which bounds every design in whole clusters."""
+"""Relax: the best design if clusters could be split, which bounds every design in whole clusters."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,23 +7,36 @@ import numpy as np
 
 from swcore.model.arrays import Floats, Ints
 from swcore.model.sequences import CONTROL, INTERVENTION
-from swcore.optimum import cone
-from swcore.planning.problem import Problem, Ranges
+from swcore.planning.cases import Cut
+from swcore.planning.fractional import Fractional, most_precise
+from swcore.planning.goals import Goal
+from swcore.planning.problem import Problem
+from swcore.planning.region import Region
 
 _MOST_ROUNDS = 60
+# The rounds end when the bound is this close to what the fractional design reaches.
 _GAP = 1e-6
+# A case joins the programme when it takes this share off the fractional design's precision.
+_CASE_GAP = 2e-4
+# A sequence with less than this share of the clusters is the solver's noise.
+_DUST = 1e-7
+# Sequences that join in each round for being the most undervalued, besides one for each start and end.
+_TOP = 12
 
 
 @dataclass(frozen=True)
 class Relaxation:
-    """A fractional design, and an inequality that holds for every design n within the same limits:
+    """A fractional design, and an inequality that holds for every design n in its region:
 
-    precision(n) ≤ base + rate·cost(n) − losses·n, with losses ≥ 0.
+    precision(n) ≤ base + rate·cost(n) − losses·n, with losses ≥ 0 and cost the variable cost.
     """
 
+    problem: Problem
     columns: Ints
     counts: Floats
-    beta: Floats
+    cuts: list[Cut]
+    weights: Floats
+    """The inequality is the mean of `cuts` with these weights."""
     base: float
     rate: float
     losses: Floats
@@ -37,99 +50,147 @@ class Relaxation:
         return max((precision - self.base) / self.rate, 0.0)
 
 
-def relax(
-    problem: Problem,
-    ranges: Ranges,
-    *,
-    needed: float | None = None,
-    ceiling: float = np.inf,
-    start: Relaxation | None = None,
-    hurried: Callable[[], bool] = lambda: False,
-) -> Relaxation:
-    """Find the least cost that gives the `needed` precision or, without one, the most within `ceiling`.
+def relax(region: Region, goal: Goal, start: Relaxation | None, hurried: Callable[[], bool]) -> Relaxation:
+    """Find the least cost that gives the precision needed, or the most precision within the budget.
 
-    Each round maximises precision at a given cost over a few sequences, then adds the sequences that the
-    solution undervalues. Precision is concave in cost, so Newton's steps in the cost never overshoot.
-    The inequality holds after any round, so being `hurried` only makes it weaker.
+    Each round *solves* for the most precision at a given cost over a few sequences and cases, *prices* all the
+    sequences, and *adds* those that are undervalued and any case that is worse. Precision is concave in cost, so
+    Newton's steps in the cost never overshoot. The inequality holds after any round, so being `hurried` only
+    weakens it. The region must have a usable sequence.
     """
-    everything = np.arange(len(problem.costs))
-    matrix, _ = problem.rows(everything, ranges, 0)
-    beta = np.full(problem.sequences.periods, -0.5) if start is None else start.beta
-    worth = problem.kernel.quadratics(beta)
-    value = worth / np.maximum(problem.costs, 1e-6 * problem.costs.mean() + 1e-300)
-    columns = _leaders(problem, value, everything) if start is None else start.columns
-    dearest = max(ranges[0][1] * problem.costs.max(), 1e-300)
-    cost = min(ceiling, dearest)
-    if needed is not None:
-        least = needed / (value.max() + 1e-300) if start is None else start.least_cost(needed)
-        cost = min(cost, max(least, ranges[0][0] * problem.costs.min(), 1e-6 * problem.costs.mean()))
-    best, best_score = None, -np.inf
+    rounds = _Rounds(region, goal)
+    best = first = rounds.begin(start)
     for _ in range(_MOST_ROUNDS):
-        bounds = problem.rows(columns, ranges, cost)[1]
-        beta, prices, counts = _solve(problem, columns, matrix[:, columns], bounds)
-        worth = problem.kernel.quadratics(beta)
-        excess = worth - prices @ matrix
-        reached, prices = float(prices @ bounds), _repaired(prices, excess, problem.costs, bounds)
-        losses = np.maximum(prices @ matrix - worth, 0)
-        found = Relaxation(columns, counts, beta, float(prices[1:] @ bounds[1:]), float(prices[0]), losses)
-        score = -found.most_precision(cost) if needed is None else found.least_cost(needed)
-        settled = found.most_precision(cost) - reached <= _GAP * abs(reached)
-        if best is None or score > best_score or (settled and score >= best_score - _GAP * abs(best_score)):
-            best, best_score = found, score
-        if hurried() or (needed is not None and score > min(ceiling, dearest)):
+        if hurried() or best.most_precision(rounds.ceiling) < rounds.needed:
             break
-        entering = np.setdiff1d(_leaders(problem, excess / (worth + 1e-300), np.flatnonzero(excess > 0)), columns)
-        if (settled or not len(entering)) and (needed is None or score <= cost * (1 + _GAP)):
+        found = rounds.price(rounds.solve())
+        if best is first or rounds.is_tighter(found, best):
+            best = found
+        if not rounds.add(found, explore=start is None):
             break
-        if needed is not None:
-            cost = max(cost, score)
-        kept = np.argsort(-excess[columns])[: 4 * problem.sequences.periods + 20]
-        columns = np.union1d(np.union1d(columns[kept], columns[counts > 1e-6]), entering)
-    assert best is not None
     return best
 
 
-def _leaders(problem: Problem, score: Floats, among: Ints) -> Ints:
-    """The top sequences overall, and the top one for each first intervention and last control period."""
-    ranked = among[np.argsort(-score[among])]
-    cells = problem.sequences.cells[ranked]
-    firsts = [
-        np.unique(np.where(marks.any(axis=1), marks.argmax(axis=1), -1), return_index=True)[1]
-        for marks in (cells == INTERVENTION, cells[:, ::-1] == CONTROL)
+class _Rounds:
+    """The sequences, cases and cost of the next cone programme, and what the last one showed."""
+
+    def __init__(self, region: Region, goal: Goal) -> None:
+        self.region, self.problem, self.lowers_cost = region, region.problem, goal.lowers_cost
+        self.needed, self.ceiling = goal.needed(self.problem, region.most_clusters), goal.ceiling(region)
+        self.usable = region.usable(self.ceiling)
+        self.matrix, self.bounds = region.rows(slice(None), self.ceiling)
+        self.columns, self.cases = np.zeros(0, dtype=np.intp), [0]
+        self.unit, self.settled = 1.0, False
+        self.worth = self.excess = np.zeros(0)
+
+    @property
+    def cost(self) -> float:
+        """The cost at which the precision is sought."""
+        return float(self.bounds[0])
+
+    def begin(self, start: Relaxation | None) -> Relaxation:
+        """Price the sequences at a guess of β, which already gives a bound, and choose the first of them."""
+        guess = start.cuts[int(start.weights.argmax())].beta if start else self.problem.cases.whole(0).neutral_beta
+        if start is not None and start.problem is self.problem:
+            self.cases = [start.cuts[each].case for each in np.argsort(-start.weights)]
+        first = self.price(Fractional(np.zeros(0), np.zeros(len(self.bounds)), np.ones(1), guess[None]))
+        if start is not None:
+            self.columns = start.columns[self.usable[start.columns]]
+        if start is None or len(self.columns) <= len(start.columns) / 2:
+            self.columns = np.union1d(self.columns, self._leaders(-first.losses, np.flatnonzero(self.usable)))
+        if self.lowers_cost:
+            spent = float(start.counts @ self.region.costs[start.columns]) if start else 0.0
+            self.bounds[0] = self._sensible(max(first.least_cost(self.needed), spent))
+        self.unit = self.needed if self.lowers_cost else max(first.most_precision(self.cost), self.needed)
+        return first
+
+    def solve(self) -> Fractional:
+        """The most precision at the current cost, on the current sequences and cases."""
+        kernels = [self.problem.cases.kernel(case, self.columns) for case in self.cases]
+        return most_precise(kernels, self.matrix[:, self.columns], self.bounds, self.unit)
+
+    def price(self, solved: Fractional) -> Relaxation:
+        """Work out every sequence's worth, and raise the prices until none is worth more than its price."""
+        used = np.flatnonzero(solved.weights)
+        cuts = [Cut(self.cases[each], solved.betas[each]) for each in used]
+        worths = [self.problem.cases.whole(cut.case).quadratics(cut.beta) for cut in cuts]
+        self.worth = solved.weights[used] @ worths
+        self.excess = np.where(self.usable, self.worth - solved.prices @ self.matrix, -np.inf)
+        prices = solved.prices.copy()
+        prices[:2] += _repair(self.excess, self.matrix[0], self.cost, self.bounds[1])
+        reached, bound = float(solved.prices @ self.bounds), float(prices @ self.bounds)
+        self.settled = bound - reached <= _GAP * abs(reached)
+        losses = np.where(self.usable, np.maximum(prices @ self.matrix - self.worth, 0), np.inf)
+        base, rate = float(prices[1:] @ self.bounds[1:]), max(float(prices[0]), 1e-100)
+        return Relaxation(self.problem, self.columns, solved.counts, cuts, solved.weights[used], base, rate, losses)
+
+    def is_tighter(self, found: Relaxation, best: Relaxation) -> bool:
+        """Whether the latest bound is the better. Of two that are as good, the settled one has the better design."""
+        new, old = (
+            -each.least_cost(self.needed) if self.lowers_cost else each.most_precision(self.ceiling)
+            for each in (found, best)
+        )
+        return new < old + self.settled * _GAP * abs(old)
+
+    def add(self, found: Relaxation, explore: bool) -> bool:
+        """Prepare the next round, and say whether there is anything left for it to do."""
+        entering = np.setdiff1d(
+            self._leaders(self.excess / (self.worth + 1e-100), np.flatnonzero(self.excess > 0)), self.columns
+        )
+        is_solved = self.settled or not len(entering)
+        has_new_case = self._add_case(found, explore and is_solved)
+        least = self._sensible(found.least_cost(self.needed)) if self.lowers_cost else self.cost
+        if is_solved and not has_new_case and abs(least - self.cost) <= _GAP * self.cost:
+            return False
+        if not self.lowers_cost:
+            self.unit = max(min(self.unit, found.most_precision(self.cost)), self.needed)
+        self.bounds[0] = least if is_solved else max(self.cost, least)
+        kept = np.argsort(-self.excess[self.columns])[: 4 * len(found.cuts[0].beta) + 20]
+        used = found.counts > _DUST * found.counts.sum()
+        self.columns = np.union1d(np.union1d(self.columns[kept], self.columns[used]), entering)
+        return True
+
+    def _sensible(self, cost: float) -> float:
+        """The nearest cost that is within the ceiling, and pays for the least totals and for one cluster."""
+        costs = self.region.costs[self.usable]
+        floor = max(float(self.region.least_cost - self.region.fixed_cost), costs[costs > 0].min(initial=self.ceiling))
+        return min(max(cost, floor), self.ceiling)
+
+    def _add_case(self, found: Relaxation, explore: bool) -> bool:
+        """Add the case under which the fractional design is least precise, searching the ranges if `explore`."""
+        cases = self.problem.cases
+        used = found.counts > _DUST * found.counts.sum()
+        if not cases.has_ranges or not used.any():
+            return False
+        columns, counts = found.columns[used], found.counts[used]
+        ranked = cases.ranked(columns, counts)
+        enough = min(precision for precision, cut in ranked if cut.case in self.cases) * (1 - _CASE_GAP)
+        if ranked[0][0] < enough:
+            self.cases.append(ranked[0][1].case)
+        elif explore and cases.least_precision(columns, counts, enough) < enough:
+            self.cases.append(len(cases) - 1)
+        else:
+            return False
+        return True
+
+    def _leaders(self, score: Floats, among: Ints) -> Ints:
+        """The top sequences overall, and the top one for each first intervention and last control period."""
+        ranked = among[np.argsort(-score[among])]
+        cells = self.problem.sequences.cells[ranked]
+        firsts = [
+            np.unique(np.where(marks.any(axis=1), marks.argmax(axis=1), -1), return_index=True)[1]
+            for marks in (cells == INTERVENTION, cells[:, ::-1] == CONTROL)
+        ]
+        return np.union1d(ranked[:_TOP], ranked[np.concatenate(firsts)])
+
+
+def _repair(excess: Floats, costs: Floats, ceiling: float, most_clusters: float) -> Floats:
+    """Rises in the prices of cost and of clusters that cover every sequence's excess, and add least to the bound."""
+    over = excess > 0
+    excess, costs = excess[over], costs[over]
+    # Charge by cost for all that have one, for none, or for those that the cost limits before the clusters do.
+    options = [
+        np.array([(excess[dear] / costs[dear]).max(initial=0), excess[~dear].max(initial=0)])
+        for dear in (costs > 0, costs < 0, costs * most_clusters > ceiling)
     ]
-    return np.union1d(ranked[:12], ranked[np.concatenate(firsts)])
-
-
-def _solve(problem: Problem, columns: Ints, matrix: Floats, bounds: Floats) -> tuple[Floats, Floats, Floats]:
-    """Minimise b·μ over β and μ ≥ 0 subject to Q_s(β) ≤ a_s·μ. Returns β, μ and the design."""
-    periods, count = problem.sequences.periods, len(bounds)
-    white, heads, sizes = cone.cone_rows(problem.kernel_on(columns), spare=2)
-    unit = np.abs(white).max()
-    row_scale = np.maximum(np.abs(matrix).max(axis=1), 1e-300)
-    row_scale[row_scale < 1e-299] = 1
-    priced = np.zeros((len(white), count))
-    priced[heads] = priced[heads + 1] = matrix.T / row_scale
-    constants = white[:, -1] * 2 / unit
-    constants[heads], constants[heads + 1] = 1, -1
-    # Capping the prices of the "at least" rows keeps this bounded when the cost cannot buy that much.
-    linear = np.hstack([np.zeros((count + 1, periods)), np.vstack([np.eye(count), -1.0 * (bounds < 0)])])
-    size = max(min(bounds[0] / row_scale[0], bounds[1]), 1)
-    solution = cone.solve(
-        np.concatenate([np.zeros(periods), bounds / row_scale / size]),
-        np.vstack([linear, np.hstack([white[:, :-1] * 2 / unit, priced])]),
-        np.concatenate([np.zeros(count), [100.0], constants]),
-        sizes,
-    )
-    prices = np.maximum(solution.x[periods:], 0) * unit**2 / row_scale
-    return solution.x[:periods], prices, np.maximum(solution.heads + solution.seconds, 0) * size
-
-
-def _repaired(prices: Floats, excess: Floats, costs: Floats, bounds: Floats) -> Floats:
-    """Raise the price of cost, or of clusters, until no sequence at all is worth more than its price."""
-    by_cost, by_clusters = prices.copy(), prices.copy()
-    by_clusters[1] += max(excess.max(), 0)
-    by_cost[0] += (excess[costs > 0] / costs[costs > 0]).max(initial=0)
-    by_cost[1] += excess[costs == 0].max(initial=0)
-    cheaper = min(by_cost, by_clusters, key=lambda option: float(option @ bounds))
-    cheaper[0] = max(cheaper[0], 1e-100)
-    return cheaper
+    return min(options, key=lambda rises: rises[0] * ceiling + rises[1] * most_clusters)

@@ -1,33 +1,59 @@
-"""What other limits would cost: short searches beside a plan."""
+"""What other limits, or less caution, would cost: short searches beside a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from swcore.basics import maxima
+from swcore.planning.candidates import Candidates
 from swcore.planning.diagnosis import fewest_clusters
-from swcore.planning.problem import Candidates
+from swcore.planning.goals import goal_of
+from swcore.planning.planner import Plan, watched_plan
 from swcore.planning.search import Search
 from swcore.trials.scenario import revised
 from swcore.trials.trial import Trial, trial_of
 
-CLUSTER_LIMITS = 8
+CLUSTER_LIMITS = SEQUENCE_LIMITS = 8
 _SECONDS_FOR_A_POINT = 0.25
+# Few sequences are harder to find, the more so the more periods there are.
+_SECONDS_FOR_A_SHAPE_PER_PERIOD = 0.08
+_SECONDS_FOR_THE_SINGLE_GUESS = 2.0
 
 
 def best_by_clusters(trial: Trial) -> Iterator[tuple[int, Trial]]:
     """The best trial that a short search finds under each of several limits on the number of clusters."""
     scenario, own = trial.scenario, int(trial.design.clusters)
-    budget = scenario.limits.budget
-    fewest = None if budget else fewest_clusters(scenario, _SECONDS_FOR_A_POINT).goal.design
-    low = min(int(fewest.clusters), own) if fewest else max(own // 2, 3)
+    fewest = None if scenario.limits.budget else fewest_clusters(scenario, _SECONDS_FOR_A_POINT).goal.best
+    low = min(int(fewest.design.clusters), own) if fewest else max(own // 2, 3)
     high = min(max(round(own * 1.25), own + 3), maxima.CLUSTERS)
-    candidates = Candidates(scenario.trial.periods, scenario.limits)
-    known = [trial]
-    for limit in sorted({own, *np.linspace(low, high, CLUSTER_LIMITS - 1).round().astype(int).tolist()}):
-        search = Search(revised(scenario, limits={"max_clusters": limit}), candidates, budget)
-        search.run(_SECONDS_FOR_A_POINT)
-        if search.goal.design:
-            known.append(trial_of(scenario, search.goal.m, search.goal.design))
-        if within := [each for each in known if each.design.clusters <= limit]:
-            yield limit, min(within, key=lambda each: -each.power if budget else each.cost)
+    limits = sorted({own, *np.linspace(low, high, CLUSTER_LIMITS - 1).round().astype(int).tolist()})
+    return _best_by("max_clusters", limits, trial, own, _SECONDS_FOR_A_POINT)
+
+
+def best_by_sequences(trial: Trial) -> Iterator[tuple[int, Trial]]:
+    """The price of simplicity: the best trial that a short search finds with at most 2, 3, … sequences."""
+    own = len(trial.design.allocation)
+    limits = sorted({*range(2, min(own, SEQUENCE_LIMITS + 1)), own})
+    return _best_by("max_sequences", limits, trial, own, _SECONDS_FOR_A_SHAPE_PER_PERIOD * trial.design.periods)
+
+
+def single_guess(trial: Trial) -> Plan:
+    """The plan for the assumed correlations alone, in the scenario without its ranges."""
+    certain = revised(trial.scenario, uncertainty=dict.fromkeys(trial.scenario.uncertainty.ranges()))
+    return watched_plan(certain, _SECONDS_FOR_THE_SINGLE_GUESS, lambda _: None, lambda: False, hint=trial)
+
+
+def _best_by(key: str, limits: Iterable[int], trial: Trial, own: int, seconds: float) -> Iterator[tuple[int, Trial]]:
+    """Each search starts from the one before, and from `trial` once the limit reaches its `own` value."""
+    candidates, best = Candidates(trial.scenario), None
+    for limit in limits:
+        scenario = revised(trial.scenario, limits={key: limit})
+        search = Search(scenario, candidates, goal_of(scenario))
+        for known in filter(None, (trial, best)):
+            search.suggest(known.design, known.m)
+        if limit != own or search.goal.best is None:
+            search.run(seconds)
+        if found := search.goal.best:
+            is_own = (found.design, found.m) == (trial.design, trial.m)
+            best = trial if is_own else trial_of(trial.scenario, found.m, found.design)
+            yield limit, best

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from swcore.model.arrays import Floats
+from swcore.model.arrays import Floats, Ints
 from swcore.model.sequences import CONTROL, INTERVENTION, STARTED, Sequences
 from swcore.trials.scenario_tables import Limits
 
 # Costs are sums of decimals, so a total may miss the budget by rounding error alone.
-COST_NOISE = 1e-12
+COST_NOISE = 2e-14
 
 _WORDS = {
     "budget": "a budget of {:,.12g}",
@@ -61,21 +61,28 @@ def allowed(limits: Limits, sequences: Sequences) -> NDArray[np.bool_]:
     return result
 
 
-def starts_by_period(sequences: Sequences) -> Floats:
+def starts_by_period(sequences: Sequences, rows: Ints | slice = slice(None)) -> Floats:
     """1 where a sequence starts the intervention: a row for each period, a column for each sequence."""
-    return np.asarray(sequences.starts == np.arange(sequences.periods)[:, None], dtype=float)
+    return np.asarray(sequences.starts[rows] == np.arange(sequences.periods)[:, None], dtype=float)
+
+
+def measures(sequences: Sequences, counts: Floats) -> dict[str, float]:
+    """What a design has of each thing that a limit on whole designs counts, by the limit's key."""
+    return {
+        "max_clusters": counts.sum(),
+        "max_clusters_per_period": (counts @ sequences.seen).max(),
+        "min_clusters": counts.sum(),
+        "max_starts_per_period": (starts_by_period(sequences) @ counts).max(),
+        "max_sequences": len(counts),
+        "min_clusters_per_sequence": counts.min(),
+    }
 
 
 def broken(limits: Limits, sequences: Sequences, counts: Floats, cost: float) -> list[str]:
     """The keys of the limits that a design breaks."""
-    highest = {
-        "budget": cost * (1 - COST_NOISE),
-        "max_clusters": counts.sum(),
-        "max_clusters_per_period": (counts @ sequences.seen).max(),
-        "max_starts_per_period": (starts_by_period(sequences) @ counts).max(),
-        "max_sequences": len(counts),
-    }
-    lowest = {"min_clusters": counts.sum(), "min_clusters_per_sequence": counts.min()}
-    over = [key for key, total in highest.items() if total > (getattr(limits, key) or np.inf)]
-    under = [key for key, total in lowest.items() if total < (getattr(limits, key) or 0)]
-    return over + under + [key for key, rows in breaches(limits, sequences).items() if rows.any()]
+    beyond = [
+        key
+        for key, value in {"budget": cost * (1 - COST_NOISE), **measures(sequences, counts)}.items()
+        if (limit := getattr(limits, key)) and (value < limit if key.startswith("min") else value > limit)
+    ]
+    return beyond + [key for key, rows in breaches(limits, sequences).items() if rows.any()]

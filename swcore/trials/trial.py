@@ -59,7 +59,7 @@ class Trial:
 def trial_of(scenario: Scenario, m: float, design: Design, sizes: KnownSizes | None = None) -> Trial:
     """Work out the power and cost of a design in a scenario."""
     sequences, counts = rows_of(design, sizes)
-    cost = float(f"{counts @ costs.sequence_costs(scenario, m, sequences):.14g}")
+    cost = float(f"{counts @ costs.sequence_costs(scenario, m, sequences):.15g}")
     broken = limits.broken(scenario.limits, *rows_of(design), cost)
     return Trial(scenario, design, m, cost, power_in(scenario, m, design, sizes), tuple(broken), sizes=sizes)
 

@@ -1,39 +1,23 @@
-import random
+import re
+import subprocess
+import sys
 
 import pytest
 
 import swcore
-from swcore import Infeasible, InputError, Scenario
-from swcore.planning import search
+from swcore import Design, Infeasible, InputError, Scenario
+from swcore.planning import diagnosis
 from swcore.planning.planner import watched_plan
-from swcore.planning.trade_offs import best_by_clusters
+from swcore.planning.trade_offs import best_by_clusters, best_by_sequences, single_guess
 from swcore.reporting import statements
 from swcore.trials.scenario import revised
 from swcore.trials.sensitivity import power_by_correlation
 from tests import reference
+from tests.exhaustive import assert_honest
 
 PLANS = reference.load("plans.json")
 SCHOOLS = Scenario.from_dict(reference.SCHOOLS)
 ALLIANCE = Scenario.load(reference.ROOT / "examples" / "alliance.toml")
-
-
-def assert_honest(result):
-    """The plan's cost, power and limits, worked out again by the plain route."""
-    data, allocation = result.scenario.to_dict(), result.design.allocation
-    cost = sum(n * reference.plain_cost(s, result.m, data.get("costs")) for s, n in allocation.items())
-    covariance = reference.trial_covariance(result.m, **data["correlation"], sd=data["outcome"]["sd"])
-    shift = data["outcome"]["difference"] / reference.dense_gls(allocation, covariance)[0] ** 0.5
-    freedom = result.design.clusters - 2 if data["test"]["distribution"] == "t" else None
-    assert result.cost == pytest.approx(cost)
-    assert result.cost_table()["cost"].sum() == pytest.approx(cost)
-    assert result.power == pytest.approx(reference.plain_power(shift, data["test"]["alpha"], freedom))
-    assert reference.design_obeys(allocation, data["limits"])
-    assert result.lower_bound <= result.cost
-    assert result.lower_bound == result.cost or not result.proven
-    if "budget" in data["limits"]:
-        assert result.cost <= data["limits"]["budget"]
-    else:
-        assert result.power >= data["test"]["power"]
 
 
 @pytest.mark.parametrize("case", [c for c in PLANS if c["least_cost"]], ids=lambda case: case["scenario"]["title"])
@@ -43,81 +27,114 @@ def test_reaches_and_proves_every_reference_cost(case):
     assert_honest(result)
 
 
-def small_scenario(seed):
-    pick = random.Random(seed).choice
-    periods = pick([2, 2, 3, 3, 4])
-    costs = {
-        "cluster": pick([0, 3, 7.5, 10 / 3]),
-        "cluster_period": pick([0, 1, 2]),
-        "participant_control": pick([0, 0.05]),
-        "participant_intervention": pick([0.02, 0.11]),
-        "restart_control": pick([0, 4]),
-        "restart_intervention": pick([0, 2]),
-    }
-    limits = {"max_clusters": {2: 11, 3: 5, 4: 3}[periods]}
-    for key, value in (
-        ("start_in_control", True),
-        ("end_in_intervention", True),
-        ("before_and_after", True),
-        ("no_gaps", True),
-        ("transition", 1),
-        ("max_clusters_per_period", pick([2, 3, 5])),
-        ("max_periods_per_cluster", pick([1, 2])),
-    ):
-        if pick(range(7)) == 0:
-            limits[key] = value
-    data = {
-        "trial": {"periods": periods, "m": pick([10, 40, [15, 60]])},
-        "correlation": {
-            "icc": pick([0, 0.02, 0.2]),
-            "cac": pick([0.6, 0.97]),
-            "iac": pick([0, 0, 0.6]),
-            "structure": pick(["exchangeable", "decay"]),
-        },
-        "outcome": {"difference": pick([0.4, 0.6, 0.9])},
-        "test": {"distribution": pick(["normal", "t"])},
-        "limits": limits,
-    }
-    if pick([True, True, False]):
-        data["costs"] = costs
-    if seed % 2:
-        limits["budget"] = pick([20, 33.3, 60] if "costs" in data else [5, 8, 11])
-    return data
-
-
-def assert_matches_exhaustive_search(data):
-    costs, powers = reference.every_trial(data)
-    budget = data["limits"].get("budget")
-    fits = powers >= 0.8 if budget is None else costs <= budget + 1e-9
-    if not fits.any():
-        with pytest.raises(Infeasible):
-            swcore.plan(Scenario.from_dict(data))
-        return
-    result = swcore.plan(Scenario.from_dict(data), time_limit=120)
-    assert result.proven
-    assert_honest(result)
-    if budget is None:
-        assert result.cost == pytest.approx(costs[fits].min())
-    else:
-        assert result.power == pytest.approx(powers[fits].max(), abs=1e-7)
-
-
-@pytest.mark.parametrize("seed", range(60))
-def test_small_cases_match_exhaustive_search(seed):
-    assert_matches_exhaustive_search(small_scenario(seed))
-
-
-@pytest.mark.parametrize("seed", range(60, 90))
-def test_the_proof_finds_the_optimum_without_the_exchange_search(seed, monkeypatch):
-    monkeypatch.setattr(search, "exchange", lambda *_: [])
-    assert_matches_exhaustive_search(small_scenario(seed))
-
-
 @pytest.mark.parametrize("case", [c for c in PLANS if c["least_cost"]], ids=lambda case: case["scenario"]["title"])
 def test_with_no_time_there_is_still_a_design_and_a_true_bound(case):
     result = swcore.plan(Scenario.from_dict(case["scenario"]), time_limit=0)
     assert result.lower_bound <= case["least_cost"] <= result.cost
     assert_honest(result)
+
+
+@pytest.mark.parametrize("case", reference.load("wider-plans.json")["cases"], ids=lambda case: case["name"])
+def test_reaches_and_proves_every_wider_reference_cost(case):
+    scenario = Scenario.from_dict(case["scenario"])
+    result = swcore.plan(scenario, time_limit=120)
+    assert (result.cost, result.proven, result.complete) == (case["cost"], True, True)
+    assert_honest(result)
+    theirs = swcore.check_design(Design(case["one_such_design"]), scenario)
+    assert (theirs.cost, theirs.broken_limits) == (case["cost"], ())
+    assert theirs.worst_power == pytest.approx(case.get("worst_power", case["power"]), abs=2e-5)
+    assert swcore.plan(scenario, time_limit=0).lower_bound <= case["cost"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "cost"),
+    [({"intervention": {"ramp": [0.5]}}, 186_120), ({"uncertainty": {"icc": [0.025, 0.1], "cac": [0.8, 1]}}, 176_120)],
+)
+def test_alliance_with_a_slow_start_or_uncertain_correlations(changes, cost):
+    result = swcore.plan(revised(ALLIANCE, limits={"max_clusters": None}, **changes), time_limit=120)
+    assert (result.cost, result.proven) == (cost, True)
+    assert_honest(result)
+
+
+@pytest.mark.parametrize("price", [1e4, 1e8, 1e12])
+def test_forbidding_restarts_by_their_price_changes_nothing_else(price):
+    costs = {"cluster_period": 1, "restart_control": price, "restart_intervention": price}
+    result = swcore.plan(revised(SCHOOLS, trial={"periods": 5}, costs=costs))
+    assert (result.cost, result.proven) == (69, True)  # The reference design has no restart.
+
+
+def test_a_cheap_item_still_counts_beside_a_dear_one():
+    three = revised(SCHOOLS, trial={"periods": 3})
+    fewest = swcore.plan(revised(three, costs={"cluster": 1})).cost
+    visits = swcore.plan(revised(three, limits={"max_clusters": fewest})).cost
+    result = swcore.plan(revised(three, costs={"cluster": 1e12, "cluster_period": 1}), time_limit=120)
+    assert (result.cost, result.proven) == (fewest * 1e12 + visits, True)
+
+
+def test_a_plan_has_w_only_where_the_start_matters():
+    assert not any("W" in s for s in swcore.plan(revised(SCHOOLS, intervention={"effect_sd": 0.1})).design.allocation)
+    loose = swcore.plan(revised(SCHOOLS, trial={"periods": 4}, limits={"max_starts_per_period": 99}))
+    assert not any("W" in sequence for sequence in loose.design.allocation)
+
+
+def test_batches_cannot_be_planned_for():
+    with pytest.raises(InputError, match=r"by-batch.*Check that design"):
+        swcore.plan(revised(SCHOOLS, trial={"time_trend": "by-batch"}))
+
+
+def test_a_hint_is_the_worst_that_a_search_returns():
+    (case,) = (c for c in PLANS if c["scenario"]["title"] == "ALLIANCE")
+    hint = swcore.check_design(Design(case["one_such_design"]), ALLIANCE)
+    assert watched_plan(ALLIANCE, 0, lambda _: None, lambda: False, hint).cost == 145_800
+
+
+def test_the_price_of_simplicity():
+    result = swcore.plan(revised(SCHOOLS, trial={"periods": 3}))
+    best = dict(best_by_sequences(result))
+    assert all(len(trial.design.allocation) <= limit and trial.power >= 0.8 for limit, trial in best.items())
+    assert [trial.cost for trial in best.values()] == sorted((trial.cost for trial in best.values()), reverse=True)
+    assert best[2].cost > best[len(result.design.allocation)].cost == result.cost
+
+
+def test_the_single_guess_drops_the_ranges():
+    guess = single_guess(swcore.plan(revised(SCHOOLS, uncertainty={"icc": [0.01, 0.05], "cac": [0.7, 1]})))
+    assert (guess.scenario, guess.cost) == (SCHOOLS, 81)
+
+
+@pytest.mark.parametrize(
+    ("limits", "key", "step"),
+    [
+        ({"max_starts_per_period": 2, "max_clusters": 100}, "max_starts_per_period", -1),
+        ({"max_sequences": 1}, "max_sequences", -1),
+        ({"min_clusters_per_sequence": 40, "max_clusters": 70}, "min_clusters_per_sequence", 1),
+        ({"min_clusters": 30, "budget": 20}, "min_clusters", 1),
+    ],
+)
+def test_a_limit_that_cannot_be_met_is_named_with_a_value_that_would_do(limits, key, step, monkeypatch):
+    for name in ("_SECONDS_FOR_A_FIGURE", "_SECONDS_FOR_LIMITS", "_SECONDS_IN_ALL"):
+        monkeypatch.setattr(diagnosis, name, 60)
+    with pytest.raises(Infeasible) as caught:
+        swcore.plan(revised(SCHOOLS, limits=limits))
+    value = int(re.search(rf"{key} to (\d+)", str(caught.value))[1])
+    assert swcore.plan(revised(SCHOOLS, limits=limits | {key: value})).broken_limits == ()
+    with pytest.raises(Infeasible):
+        swcore.plan(revised(SCHOOLS, limits=limits | {key: value + step}))
+
+
+def test_planning_and_a_callers_own_highs_do_not_clash():
+    code = """
+import highspy, swcore
+def own():
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("threads", 2)
+    solver.maximize(solver.addIntegral(ub=3))
+    return solver.getObjectiveValue()
+plan = lambda: swcore.plan(swcore.Scenario.load("examples/alliance.toml"), 120)
+print(plan().proven, own(), plan().proven)
+"""
+    run = subprocess.run([sys.executable, "-c", code], cwd=reference.ROOT, capture_output=True, text=True)
+    assert run.stdout == "True 3.0 True\n"
 
 
 def test_a_budget_of_the_least_cost_buys_the_power_and_its_bound_is_true():
@@ -191,6 +208,8 @@ def test_too_few_clusters_names_the_limit_and_what_would_do():
         ({"limits": {"max_clusters_per_period": 1}}, "max_clusters_per_period"),
         ({"limits": {"max_clusters": 2}, "test": {"distribution": "t"}}, "needs 3 clusters"),
         ({"limits": {"budget": 1.5}}, "A budget of 2 would"),
+        ({"limits": {"min_clusters": 9, "max_clusters": 5}}, "Lower the first to 5, or raise the second to 9"),
+        ({"intervention": {"delay": 2}}, "no cluster is measured after its first 2 periods"),
         ({"outcome": {"difference": 1e-6}}, "100,000 clusters"),
     ],
 )

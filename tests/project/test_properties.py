@@ -12,7 +12,7 @@ from swcore.model.trends import TRENDS
 from swcore.trials.scenario import revised
 from swcore.trials.scenario_tables import VERSION_2_KEYS
 from tests import reference
-from tests.planning.test_plan import assert_honest
+from tests.exhaustive import assert_honest
 
 rhos = st.floats(0, 0.999)
 decays = st.sampled_from([0.0, 0.5, 1.0])  # Where the decay lies between ρ and 1.

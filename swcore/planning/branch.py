@@ -1,0 +1,114 @@
+"""Branch: a region of designs with its bounds, and where to divide it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from swcore.model.arrays import Ints
+from swcore.planning.goals import Goal
+from swcore.planning.problem import CLUSTERS
+from swcore.planning.region import ROUNDING, Region
+from swcore.planning.relaxation import Relaxation, relax
+
+# A fractional total this near a whole number counts as whole.
+_NEARLY_WHOLE = 1e-3
+# Under the t test, divide a range of clusters once it understates the precision needed by this many clusters' worth.
+_UNDERSTATED = 0.02
+
+
+@dataclass(eq=False)
+class Branch:
+    """A region, and bounds on those of its designs that would beat the goal's best."""
+
+    goal: Goal
+    region: Region
+    relaxation: Relaxation
+    cost_bound: Fraction = Fraction()
+    precision_bound: float = math.inf
+    """The best bounds from elsewhere: from a parent, or from an integer programme."""
+    rounds: int = 0
+    """How often it has been worked on."""
+
+    @classmethod
+    def of(cls, goal: Goal, region: Region, start: Relaxation | None, hurried: Callable[[], bool]) -> Branch | None:
+        """Relax a region, starting from the relaxation of a like one. None if it plainly holds no better design."""
+        region = region.pinned(goal.ceiling(region))
+        is_empty = any(low > high for low, high in region.ranges) or not goal.affords(region.least_cost)
+        if is_empty or not region.usable(goal.ceiling(region)).any():
+            return None
+        return cls(goal, region, relax(region, goal, start, hurried))
+
+    def child(self, region: Region, hurried: Callable[[], bool]) -> Branch | None:
+        """The branch for a part of the region."""
+        if part := Branch.of(self.goal, region, self.relaxation, hurried):
+            part.cost_bound, part.precision_bound = self.least_cost, self.most_precision
+        return part
+
+    @property
+    def needed(self) -> float:
+        """The least precision of a better design here."""
+        return self.goal.needed(self.region.problem, self.region.most_clusters)
+
+    @property
+    def ceiling(self) -> float:
+        """The most variable cost of a better design here."""
+        return self.goal.ceiling(self.region)
+
+    @property
+    def slack(self) -> float:
+        """The most precision that a better design can lose, in all, to sequences of poor value."""
+        relaxation, spent = self.relaxation, self.relaxation.rate * self.ceiling
+        return relaxation.base + spent + ROUNDING * (abs(relaxation.base) + abs(spent)) - self.needed
+
+    @property
+    def least_cost(self) -> Fraction:
+        """No better design here costs less."""
+        return max(self.cost_bound, self.region.cost_at_least(self.relaxation.least_cost(self.needed * (1 - ROUNDING))))
+
+    @property
+    def most_precision(self) -> float:
+        """No better design here is more precise."""
+        return min(self.precision_bound, self.needed + self.slack)
+
+    @property
+    def least_miss(self) -> float:
+        """No better design here has a lower 1 − power."""
+        return self.goal.miss_at(self.region.problem, self.most_precision, self.region.most_clusters)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it might still hold a better design."""
+        if self.goal.unbeatable or self.slack < 0 or self.precision_bound < self.needed:
+            return False
+        return self.goal.affords(max(self.cost_bound, self.region.least_cost))
+
+    def useful_columns(self) -> Ints:
+        """The sequences whose loss could fit into a better design, the least loss first."""
+        losses = self.relaxation.losses
+        fits = losses * self.region.problem.shape.fewest_each <= self.slack
+        useful = np.flatnonzero(fits & self.region.usable(self.ceiling))
+        return useful[np.argsort(losses[useful])]
+
+    def useful_parts(self) -> list[Region]:
+        """A division of the region that should tighten the bounds, or nothing."""
+        region, relaxation = self.region, self.relaxation
+        if (pinned := region.pinned(self.ceiling)).prices != region.prices:
+            return [pinned]
+        totals = region.problem.totals[:, relaxation.columns] @ relaxation.counts
+        low, high = np.array(region.ranges).T
+        middles = np.clip(np.floor(totals + _NEARLY_WHOLE / 10), low, high - 1).astype(int).tolist()
+        # Under the t test, the precision needed is understated for all but the top of the range of clusters.
+        understated = self.goal.needed(region.problem, middles[CLUSTERS]) / self.needed - 1
+        if low[CLUSTERS] < high[CLUSTERS] and understated * middles[CLUSTERS] > _UNDERSTATED:
+            return region.parts(CLUSTERS, middles[CLUSTERS])
+        # Otherwise take a fractional total whose price is large beside what could still be saved.
+        is_fractional = (np.abs(totals - np.round(totals)) > _NEARLY_WHOLE) & (low < totals) & (totals < high)
+        lumps = np.array(region.prices, dtype=float) * is_fractional
+        total = int(lumps.argmax())
+        worthwhile = lumps[total] > max(self.slack / relaxation.rate, float(region.step))
+        return region.parts(total, middles[total]) if worthwhile else []

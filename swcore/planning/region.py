@@ -1,0 +1,140 @@
+"""The designs of a problem whose totals lie within ranges, and their linear limits.
+
+A total that the ranges fix costs the same in all of them, so it is left out of their *variable* cost. That is how a
+price of 1 still counts beside a price of 10¹²: once the dear total is fixed, no solver sees it.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from swcore.model.arrays import Flags, Floats, Ints
+from swcore.planning.problem import CELLS, CLUSTERS, CONTROL_CELLS, INTERVENTION_CELLS, Problem
+
+# Room for rounding error when a bound worked out in floating point is compared with an exact amount.
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """`ranges` has the least and the most of each total."""
+
+    problem: Problem
+    ranges: tuple[tuple[int, int], ...]
+    columns: Ints | None = None
+    """The only sequences that may be used, if not all."""
+    required: int = 0
+    """How many of the first of those count towards the limit on sequences, whether or not they are used."""
+
+    @classmethod
+    def whole(cls, problem: Problem) -> Region:
+        """Every design of the problem."""
+        return cls(problem, (problem.clusters, *[(0, _no_limit(problem))] * (len(problem.prices) - 1)))
+
+    @property
+    def most_clusters(self) -> int:
+        """The most clusters of a design here."""
+        return self.ranges[CLUSTERS][1]
+
+    @cached_property
+    def prices(self) -> list[Fraction]:
+        """The price of each total that can vary, and 0 for the others."""
+        return [price * (low < high) for price, (low, high) in zip(self.problem.prices, self.ranges, strict=True)]
+
+    @cached_property
+    def fixed_cost(self) -> Fraction:
+        """The cost of the totals that cannot vary."""
+        pairs = zip(self.problem.prices, self.ranges, strict=True)
+        return sum((price * low for price, (low, high) in pairs if low >= high), Fraction())
+
+    @cached_property
+    def costs(self) -> Floats:
+        """The variable cost of one cluster in each sequence."""
+        return np.asarray(np.array(self.prices, dtype=float) @ self.problem.totals)
+
+    @cached_property
+    def step(self) -> Fraction:
+        """The largest amount that divides every variable cost."""
+        unit = math.lcm(*(price.denominator for price in self.prices))
+        return Fraction(math.gcd(*(int(price * unit) for price in self.prices)) or 1, unit)
+
+    @cached_property
+    def least_cost(self) -> Fraction:
+        """The cost of the lowest totals."""
+        return sum((price * low for price, low in zip(self.problem.prices, self._lows, strict=True)), Fraction())
+
+    @cached_property
+    def _lows(self) -> list[int]:
+        lows = [low for low, _ in self.ranges]
+        lows[CELLS] = max(lows[CELLS], lows[CLUSTERS], lows[CONTROL_CELLS] + lows[INTERVENTION_CELLS])
+        return lows
+
+    @cached_property
+    def _dearest(self) -> Fraction:
+        return Fraction(float(self.costs.max()) * self.most_clusters * (1 + ROUNDING))
+
+    def spendable(self, limit: Fraction | None, *, strictly: bool = False) -> float:
+        """The most variable cost of a design that costs at most `limit`, or `strictly` less. Negative if none does."""
+        if limit is None or limit - self.fixed_cost > self._dearest:
+            return float(self._dearest)
+        steps = (limit - self.fixed_cost) / self.step
+        return float(self.step * (math.ceil(steps) - 1 if strictly else math.floor(steps)))
+
+    def cost_at_least(self, variable: float) -> Fraction:
+        """The least whole cost of a design whose variable cost is known to be at least this."""
+        floor = Fraction(min(max(variable, 0) * (1 - ROUNDING), 1e300))
+        return max(self.fixed_cost + self.step * math.ceil(floor / self.step), self.least_cost)
+
+    def usable(self, ceiling: float) -> Flags:
+        """The sequences that could be in a design here with a variable cost of at most `ceiling`."""
+        fewest = self.problem.shape.fewest_each
+        result = self.costs * fewest <= ceiling * (1 + ROUNDING)
+        for total, (_, high) in zip(self.problem.totals, self.ranges, strict=True):
+            if high < fewest * self.problem.sequences.periods:
+                result &= total * fewest <= high
+        if self.columns is not None:
+            result &= np.isin(np.arange(len(result)), self.columns)
+        return result
+
+    def rows(self, columns: Ints | slice, ceiling: float) -> tuple[Floats, Floats]:
+        """A and b of the limits A·n ≤ b. The first two rows are the variable cost and the most clusters."""
+        matrix, bounds = [self.costs[columns]], [ceiling]
+        for total, (low, high) in zip(self.problem.totals[:, columns], self.ranges, strict=True):
+            if high < _no_limit(self.problem):
+                matrix.append(total)
+                bounds.append(high)
+            if low:
+                matrix.append(-total)
+                bounds.append(-low)
+        by_period = self.problem.period_rows(columns)
+        return np.array(matrix + by_period[0], dtype=float), np.array(bounds + by_period[1], dtype=float)
+
+    def narrowed(self, total: int, low: int, high: int) -> Region:
+        """The part with one total in a narrower range."""
+        return replace(self, ranges=(*self.ranges[:total], (low, high), *self.ranges[total + 1 :]))
+
+    def parts(self, total: int, *tops: int) -> list[Region]:
+        """The region divided by one total, after each of `tops`."""
+        low, high = self.ranges[total]
+        edges = sorted({low - 1, high, *(top for top in tops if low <= top < high)})
+        return [self.narrowed(total, below + 1, top) for below, top in pairwise(edges)]
+
+    def pinned(self, ceiling: float) -> Region:
+        """The region with each total fixed of which `ceiling` cannot pay for one more than the least."""
+        region = self
+        room = (ceiling * (1 + ROUNDING)) - float(self.least_cost - self.fixed_cost)
+        for total, (price, low) in enumerate(zip(self.prices, self._lows, strict=True)):
+            if price > room and price and low <= self.ranges[total][1]:
+                region = region.narrowed(total, low, low)
+        return region
+
+
+def _no_limit(problem: Problem) -> int:
+    """A value that no total reaches."""
+    return problem.clusters[1] * problem.sequences.periods + 1

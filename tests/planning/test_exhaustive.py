@@ -1,0 +1,113 @@
+"""No false proof: plans for small scenarios against every design there is."""
+
+import random
+
+import pytest
+
+from swcore.planning import search
+from tests import scenarios
+from tests.exhaustive import assert_matches_exhaustive_search
+
+
+def small_scenario(seed):
+    pick = random.Random(seed).choice
+    periods = pick([2, 2, 3, 3, 4])
+    costs = {
+        "cluster": pick([0, 3, 7.5, 10 / 3]),
+        "cluster_period": pick([0, 1, 2]),
+        "participant_control": pick([0, 0.05]),
+        "participant_intervention": pick([0.02, 0.11]),
+        "restart_control": pick([0, 4]),
+        "restart_intervention": pick([0, 2]),
+    }
+    limits = {"max_clusters": {2: 11, 3: 5, 4: 3}[periods]}
+    for key, value in (
+        ("start_in_control", True),
+        ("end_in_intervention", True),
+        ("before_and_after", True),
+        ("no_gaps", True),
+        ("transition", 1),
+        ("max_clusters_per_period", pick([2, 3, 5])),
+        ("max_periods_per_cluster", pick([1, 2])),
+    ):
+        if pick(range(7)) == 0:
+            limits[key] = value
+    data = {
+        "trial": {"periods": periods, "m": pick([10, 40, [15, 60]])},
+        "correlation": {
+            "icc": pick([0, 0.02, 0.2]),
+            "cac": pick([0.6, 0.97]),
+            "iac": pick([0, 0, 0.6]),
+            "structure": pick(["exchangeable", "decay"]),
+        },
+        "outcome": {"difference": pick([0.4, 0.6, 0.9])},
+        "test": {"distribution": pick(["normal", "t"])},
+        "limits": limits,
+    }
+    if pick([True, True, False]):
+        data["costs"] = costs
+    if seed % 2:
+        limits["budget"] = pick([20, 33.3, 60] if "costs" in data else [5, 8, 11])
+    return data
+
+
+def with_spread_prices(seed):
+    """Prices over twelve orders of magnitude, and budgets in which the small ones still count."""
+    data, pick = small_scenario(seed), random.Random(-seed)
+    kinds = "cluster cluster_period participant_control participant_intervention restart_control restart_intervention"
+    scale = pick.choice([1, 1, 1e-6])
+    prices = {kind: pick.choice([0, 1, 3, 7]) * 10 ** pick.choice([0, 0, 0, 3, 6, 9, 11]) for kind in kinds.split()}
+    prices[pick.choice(kinds.split()[:4])] = 1
+    prices[pick.choice(kinds.split())] = pick.choice([1e8, 1e10, 1e12])
+    data["costs"] = {kind: price * scale for kind, price in prices.items()}
+    if seed % 2:
+        units = [pick.randint(2, 6), pick.randint(3, 10), pick.randint(20, 150), pick.randint(20, 150), 0, 1]
+        data["limits"]["budget"] = min(
+            sum(n * price for n, price in zip(units, prices.values(), strict=True)) * scale, 1e12
+        )
+    return data
+
+
+def wider(seed, limits=False, ranges=False):
+    pick = random.Random(seed)
+    periods = pick.choice([2, 3, 3, 3, 4])
+    plain = small_scenario(seed)
+    data = scenarios.wider_model(pick, periods) | {key: plain[key] for key in ("costs", "limits") if key in plain}
+    data["limits"]["max_clusters"] = {2: 9, 3: 4, 4: 3}[periods]
+    options = {
+        "min_clusters": [3, 4],
+        "max_starts_per_period": [1, 1, 2],
+        "max_sequences": [1, 2, 2, 3],
+        "min_clusters_per_sequence": [2, 2, 3],
+    }
+    for key in pick.sample(list(options), pick.choice([1, 2, 3])) if limits else ():
+        data["limits"][key] = pick.choice(options[key])
+    if data["limits"].get("max_sequences", 9) <= 2 + (periods < 4):
+        data["limits"]["max_clusters"] += 4
+    if ranges:
+        data["trial"]["size_cv"] *= periods == 2  # The plain integration is slow.
+        data["uncertainty"] = scenarios.ranges(pick, data["correlation"])
+        data["correlation"]["icc"] = max(data["uncertainty"].get("icc", [0])[0], data["correlation"]["icc"])
+    return data
+
+
+KINDS = {
+    "plain": small_scenario,
+    "prices": with_spread_prices,
+    "model": wider,
+    "limits": lambda seed: wider(seed, limits=True),
+    "ranges": lambda seed: wider(seed, limits=seed % 3 == 0, ranges=True),
+}
+
+
+@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("kind", KINDS)
+def test_small_cases(kind, seed):
+    assert_matches_exhaustive_search(KINDS[kind](seed))
+
+
+@pytest.mark.parametrize("seed", range(60, 76))
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_proof_finds_the_optimum_without_any_walk(kind, seed, monkeypatch):
+    monkeypatch.setattr(search.Search, "_walk", lambda *_, **__: None)
+    assert_matches_exhaustive_search(KINDS[kind](seed))
