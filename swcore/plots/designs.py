@@ -32,7 +32,10 @@ _CELLS: dict[str, tuple[str, Spec, str]] = {
     ),
     "W": (
         "Started, no data (W)",
-        {"color": _CLEAR, "pattern": {"shape": ".", "fgcolor": style.AMBER, "bgcolor": _CLEAR, "solidity": 0.04}},
+        {
+            "color": _CLEAR,
+            "pattern": {"shape": ".", "fgcolor": style.AMBER, "bgcolor": _CLEAR, "size": 6, "solidity": 0.1},
+        },
         style.AMBER,
     ),
 }

@@ -23,6 +23,7 @@ from swcore.version import __version__
 _PERIODS_ACROSS = 24
 _MOST_CELLS = 12_000
 _PERIODS_SPELT_OUT = 8
+_CHARACTERS_ACROSS = 66
 _KEY = {"0": "control", "1": "intervention", "W": "intervention started, no data collected", "X": "no data collected"}
 
 
@@ -48,6 +49,12 @@ class Grid:
 
     periods: list[str]
     rows: list[tuple[str, str, str]]
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the names must be turned on their sides to fit."""
+        longest = max(len(word) for name in self.periods for word in name.split())
+        return longest * len(self.periods) > _CHARACTERS_ACROSS
 
 
 @dataclass(frozen=True)
@@ -105,7 +112,7 @@ def _opening(trial: Trial, simulation: Simulation | None) -> list[Text]:
 def _design(trial: Trial) -> list[Block]:
     design = trial.design
     used = set("".join(design.allocation))
-    key = "; ".join(f"{cell} = {meaning}" for cell, meaning in _KEY.items() if cell in used)
+    key = "; ".join(f"{cell}\u00a0=\u00a0{meaning}" for cell, meaning in _KEY.items() if cell in used)
     fits = len(design.allocation) * design.periods <= _MOST_CELLS
     table: list[Block] = [*_grids(trial)] if fits else [Table(tables.allocation(design))]
     return [Chart("schematic"), *table, Text(f"Design table, with the periods from left to right. {key}.", "note")]

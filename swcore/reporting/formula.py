@@ -1,6 +1,7 @@
 """The planned analysis as a model formula for R's lme4."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 from swcore.basics import formats
 from swcore.model.design import observed
@@ -37,7 +38,9 @@ def lme4_formula(trial: Trial) -> Formula:
     if obstacles := _obstacles(trial):
         return Formula("", f"This model cannot be written as a standard lme4 formula: {'; '.join(obstacles)}.")
     effect, variable, estimate = _effect(scenario)
-    terms = " + ".join([effect, *_TRENDS[scenario.trial.time_trend], *_random_terms(trial)])
+    # R refuses a factor with one level.
+    trend = _TRENDS[scenario.trial.time_trend] if len(set().union(*_patterns(trial))) > 1 else []
+    terms = " + ".join([effect, *trend, *_random_terms(trial)])
     family = _FAMILIES.get(scenario.outcome.link)
     variables = {
         "period is the period's number": "period" in terms,
@@ -113,5 +116,9 @@ def _repeats(trial: Trial) -> bool:
 
 def _lags(trial: Trial) -> set[int]:
     """The distances between two periods in which one cluster is observed."""
-    patterns = {tuple(at for at, cell in enumerate(row) if cell in "01") for row in trial.design.allocation}
-    return {later - earlier for seen in patterns for at, earlier in enumerate(seen) for later in seen[at + 1 :]}
+    return {later - earlier for seen in _patterns(trial) for earlier, later in combinations(seen, 2)}
+
+
+def _patterns(trial: Trial) -> set[tuple[int, ...]]:
+    """The periods in which each kind of cluster is observed."""
+    return {tuple(at for at, cell in enumerate(row) if cell in "01") for row in trial.design.allocation}

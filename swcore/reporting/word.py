@@ -20,7 +20,7 @@ from swcore.reporting.word_styles import element
 _FILLS = {"0": "D3E3F2", "1": "1F6CB0", "W": "FDF0D5"}
 # The width of a character in a table's text, and what a cell needs besides, in millimetres.
 _CHARACTER_MM, _PADDING_MM = 1.8, 4.5
-_SIDE_MM, _WIDEST_PERIOD_MM = 17, 24
+_SIDE_MM, _WIDEST_PERIOD_MM, _LONGEST_WORD_MM = 17, 24, 50
 # A table of up to this many rows stays on one page.
 _KEPT_TOGETHER = 30
 _NUMERIC = re.compile(r"(over |just under |at least )?-?\d[\d.,%]*( \(.*%\)| points| ± .*| assumed)?|no test|–|")
@@ -65,6 +65,7 @@ def _add_table(document: Document, block: Table) -> None:
 def _widths(columns: Sequence[Sequence[str]]) -> list[float]:
     """Widths that fill the page. Room goes first to whole words, then to cells on one line, then to the headings."""
     words = np.array([_room(word for text in column for word in re.split("[ -]", text)) for column in columns])
+    words = words.clip(max=_LONGEST_WORD_MM)
     cells = np.maximum(words, [_room(column[1:]) for column in columns])
     steps = np.array([0 * words, words, cells, [_room(column) for column in columns]])
     widths = np.array([np.interp(styles.TEXT_MM, steps.sum(axis=1), column) for column in steps.T])
@@ -89,7 +90,7 @@ def _add_grid(document: Document, grid: Grid) -> None:
         for cell, letter in zip(row.cells[2:], letters, strict=True):
             if letter in _FILLS:
                 cell._tc.get_or_add_tcPr().append(element("shd", val="clear", color="auto", fill=_FILLS[letter]))
-    if max(len(word) for name in grid.periods for word in name.split()) * _CHARACTER_MM > width:
+    if grid.is_crowded:
         head.height = Mm(_room(grid.periods))
         for cell in head.cells[2:]:
             cell._tc.get_or_add_tcPr().append(element("textDirection", val="btLr"))

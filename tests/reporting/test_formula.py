@@ -98,7 +98,8 @@ def test_a_term_is_left_out_where_it_is_zero_or_cannot_be_told_from_another():
     plain = "lmer(y ~ treated + factor(period) + (1 | cluster))"
     assert lme4_formula(checked(correlation={"cac": 1})).call == plain
     assert lme4_formula(checked(trial={"m": 1})).call == plain
-    assert lme4_formula(checked(Design({"1X": 9, "0X": 9}), correlation={"iac": 0.5})).call == plain
+    one_period = checked(Design({"1X": 9, "0X": 9}), correlation={"iac": 0.5})
+    assert lme4_formula(one_period).call == "lmer(y ~ treated + (1 | cluster))"
     assert "cluster:period" in lme4_formula(checked(correlation={"cac": 1}, uncertainty={"cac": [0.8, 1]})).call
 
 

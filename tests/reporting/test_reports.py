@@ -55,7 +55,7 @@ def test_the_word_report_has_headings_and_a_shaded_design_table_with_a_key():
     }
     assert sorted(letter for letter, _ in fills) == ["0", "1", "W"]
     assert len({fill for _, fill in fills}) == 3
-    assert "W = intervention started, no data collected" in styled(document, "Table Note")[0]
+    assert "W\u00a0=\u00a0intervention started, no data collected" in styled(document, "Table Note")[0]
     assert {table.style.name for table in document.tables} == {"Design Table", "Report Table"}
 
 
