@@ -19,10 +19,13 @@ from swcore.reading.designs import read_design
 from swcore.reporting.paragraph import protocol_paragraph
 from swcore.reporting.report import write_report
 from swcore.reporting.spreadsheets import write_design
+from swcore.simulation import simulate
 from swcore.trials.assessment import check_design
 from swcore.trials.randomisation import randomise
 from swcore.trials.sample_size import clusters_needed, detectable_difference, power
 from swcore.trials.scenario import Scenario
+from swcore.trials.sizing import size_design
+from swcore.trials.stress import stress_test
 from swcore.version import __version__
 
 __all__ = [
@@ -52,6 +55,9 @@ __all__ = [
     "robust_design",
     "round_design",
     "scaled_variance",
+    "simulate",
+    "size_design",
+    "stress_test",
     "two_period_optimum",
     "variance",
     "write_design",

@@ -69,11 +69,11 @@ def assert_honest(result):
         assert result.worst_power >= data["test"]["power"]
 
 
-def assert_matches_exhaustive_search(data):
+def assert_matches_exhaustive_search(data, seconds=120):
     """The plan is proven and honest, or there is none; and no design does better."""
     scenario, has_budget = swcore.Scenario.from_dict(data), "budget" in data["limits"]
     try:
-        result = swcore.plan(scenario, time_limit=120)
+        result = swcore.plan(scenario, time_limit=seconds)
     except swcore.Infeasible:
         cost, power = np.inf, 0 if has_budget else 0.8
     else:

@@ -78,18 +78,27 @@ class Model:
                 f"m = {self.m:g}, icc = {self.icc:g}, cac = {self.cac:g} and iac = {self.iac:g} make a "
                 "cluster's means in different periods perfectly correlated. Lower cac or iac."
             )
-        if (1 - self.rho) * mean_variance(self) < maxima.LEAST_ONE_MINUS_RHO * self.effect_sd**2:
+        # The same again under the intervention, where a link may shrink the individual part and the effect may vary.
+        cluster, individual = total_variance(self, self.icc) * np.array([self.icc, (1 - self.icc) / self.m])
+        if self.link:
+            individual *= np.min(self.link.working_variance(np.linspace(0, 1, 11))) / self.link.working_variance(0.0)
+        unshared = cluster * (1 - self.cac) + individual * (1 - self._carried)
+        if unshared < 0.999 * maxima.LEAST_ONE_MINUS_RHO * (cluster + individual + self.effect_sd**2):
+            cause = f"effect_sd = {self.effect_sd:g}" if self.effect_sd**2 > cluster else "So large a ratio"
             raise InputError(
-                f"effect_sd = {self.effect_sd:g} swamps all other variation, so that a cluster's means under the "
-                "intervention are perfectly correlated. Give it in the units of the effect."
+                f"{cause} swamps all other variation, so that a cluster's means under the intervention are perfectly "
+                "correlated. Check its units."
             )
+
+    @property
+    def _carried(self) -> float:
+        return self.iac * (1 - self.churn) * self.individual_decay
 
     @property
     def rho(self) -> float:
         """The correlation between a cluster's means in adjacent periods, under control."""
         individual = (1 - self.icc) / self.m
-        carried = self.iac * (1 - self.churn) * self.individual_decay
-        return float((self.icc * self.cac + individual * carried) / (self.icc + individual))
+        return float((self.icc * self.cac + individual * self._carried) / (self.icc + individual))
 
 
 def mean_of(model: Model) -> Mean:

@@ -90,7 +90,7 @@ def _most_power(strongest: Search) -> str:
     if strongest.goal.best is None:
         return ""
     verdict = "The most power within them is" if strongest.settled else "The most power found within them is"
-    return f"{verdict} {formats.power(1 - strongest.goal.best.miss)}."
+    return f"{verdict} {formats.power(1 - strongest.goal.best.miss, strongest.scenario.test.power)}."
 
 
 def _fewest_that_suffice(scenario: Scenario) -> str:

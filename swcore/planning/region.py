@@ -81,10 +81,9 @@ class Region:
 
     def spendable(self, limit: Fraction | None, *, strictly: bool = False) -> float:
         """The most variable cost of a design that costs at most `limit`, or `strictly` less. Negative if none does."""
-        if limit is None or limit - self.fixed_cost > self._dearest:
+        if limit is None or (room := limit - self.fixed_cost) > self._dearest:
             return float(self._dearest)
-        steps = (limit - self.fixed_cost) / self.step
-        return float(self.step * (math.ceil(steps) - 1 if strictly else math.floor(steps)))
+        return float(self.step * (math.ceil(room / self.step) - 1 if strictly else room // self.step))
 
     def cost_at_least(self, variable: float) -> Fraction:
         """The least whole cost of a design whose variable cost is known to be at least this."""

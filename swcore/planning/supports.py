@@ -19,11 +19,13 @@ from swcore.planning.region import ROUNDING, Region
 # The listing is not tried if there are more sets than this, and is given up if more than this many survive.
 _MOST_SETS, _MOST_SURVIVORS = 1e10, 600
 # Steps of the multiplicative algorithm that finds a set's best shares, and so the β that shows it weakest.
-_STEPS = 24
+_STEPS = 16
 # How much of the relaxation's design is mixed in. More gives a β at which fewer sequences are worth their price.
 _BLENDS = np.array([1e-5, 0.03, 0.1, 0.3, 1, 3])
 # The sets that are tested in one batch.
-_BATCH = 256
+_BATCH = 64
+# The β that ruled out the latest sets are kept, as this many flags in all.
+_LESSON_CELLS = 300_000
 
 
 class Supports:
@@ -49,6 +51,7 @@ class Supports:
                 for cut in relaxation.cuts
             ]
         )
+        self._lessons = np.zeros((0, len(self._columns)), dtype=bool)
         self._steps = self._explore(np.zeros(0, dtype=np.intp), np.ones(len(self._columns), dtype=bool), betas[:, None])
 
     def advance(self, stop: Callable[[], bool]) -> list[Region] | None:
@@ -72,7 +75,7 @@ class Supports:
     def _explore(self, chosen: Ints, allowed: Flags, betas: Floats) -> Iterator[None]:
         """Cover the designs that use all of `chosen`, and otherwise only `allowed`. Yields between batches."""
         yield
-        enough = self._worths(betas) >= self._threshold * self._prices
+        enough = np.vstack([self._enough(betas), self._lessons])
         needs = enough[~enough[:, chosen].any(axis=1)] & allowed
         if not len(needs):
             self._keep(chosen, allowed)
@@ -83,39 +86,48 @@ class Supports:
         for first in range(0, len(options), _BATCH):
             batch = options[first : first + _BATCH]
             sets = np.column_stack([np.tile(chosen, (len(batch), 1)), batch])
-            survives, weakest = self._tested(sets, _BLENDS[:1] if is_last else _BLENDS)
-            for place, each in enumerate(sets):
+            if is_last:
+                self._finish(sets)
+                yield
+                continue
+            for each, weakest in zip(sets, self._weakest(sets, _BLENDS).swapaxes(0, 1), strict=True):
                 allowed[each[-1]] = False
-                if not is_last:
-                    yield from self._explore(each, allowed, weakest[:, place])
-                elif survives[place]:
-                    self._keep(each, np.zeros_like(allowed))
-            yield
+                yield from self._explore(each, allowed, weakest)
 
-    def _tested(self, sets: Ints, blends: Floats) -> tuple[Flags, Floats]:
-        """Whether each set might suffice alone, and for each case, set and blend a β at which the set is weak."""
+    def _finish(self, sets: Ints) -> None:
+        """Keep the full sets that might suffice. The β that rule out the others will rule out more."""
+        enough = self._enough(self._weakest(sets, _BLENDS[:1])[:, :, 0])
+        survives = np.take_along_axis(enough, sets, axis=1).any(axis=1)
+        for each in sets[survives]:
+            self._keep(each, np.zeros(len(self._columns), dtype=bool))
+        self._lessons = np.vstack([enough[~survives], self._lessons])[: _LESSON_CELLS // len(self._columns)]
+
+    def _enough(self, betas: Floats) -> Flags:
+        """For each of several β, the sequences of which a better design must have one."""
+        return self._worths(betas) >= self._threshold * self._prices
+
+    def _weakest(self, sets: Ints, blends: Floats) -> Floats:
+        """For each case, set and blend, a β at which the set's best sequence is worth little for its price."""
         rows, places = np.unique(sets, return_inverse=True)
         each = np.array([kernel.take(rows).informations() for kernel in self._kernels])
         each = (each / self._prices[rows, None, None])[:, places]  # cases × sets × members × information
         flat = each.reshape(*each.shape[:3], -1)
-        background = gls.regularised(self._background / self._branch.needed + 1e-9 * each.mean(axis=(1, 2)))
-        mixed = blends[:, None, None] * background[:, None, None]
+        background = blends[:, None, None] * self._background[:, None, None] / self._branch.needed
+        background = gls.regularised(background, float(each.max()))
+        threshold = self._threshold
         shares = np.full((len(sets), len(blends), sets.shape[1]), 1 / sets.shape[1])
-        least = np.full(shares.shape[:2], np.inf)
-        weakest = np.zeros((len(each), *least.shape, each.shape[-1] - 1))
         for _ in range(_STEPS if sets.shape[1] > 1 else 1):
-            information = (shares @ flat).reshape(*weakest.shape[:3], *each.shape[-2:]) + mixed
-            betas = gls.batch_fit(gls.regularised(information))[1]
+            betas = gls.batch_fit((shares @ flat).reshape(*flat.shape[:2], len(blends), *each.shape[-2:]) + background)[
+                1
+            ]
             h = np.concatenate([betas, np.ones((*betas.shape[:-1], 1))], axis=-1)
-            outer = (h[..., :, None] * h[..., None, :]).reshape(*h.shape[:3], -1)
-            ratios = np.tensordot(self._weights, outer @ flat.swapaxes(-1, -2), axes=1)
-            # Expanding the square loses digits, so allow for the most that it could lose.
-            doubt = 1e-13 * np.tensordot(self._weights, np.abs(outer) @ np.abs(flat).swapaxes(-1, -2), axes=1)
-            top = (ratios + doubt).max(axis=-1)
-            weakest[:, top < least], least = betas[:, top < least], np.minimum(least, top)
+            squares = (h[..., :, None] * h[..., None, :]).reshape(*h.shape[:3], -1)
+            ratios = np.einsum("c,csbm->sbm", self._weights, squares @ flat.swapaxes(-1, -2))
+            if len(blends) == 1 and ratios.max() < threshold:
+                break
             shares *= np.sqrt(np.maximum(ratios, 1e-12))
             shares /= shares.sum(axis=-1, keepdims=True)
-        return (least >= self._threshold).all(axis=1), weakest
+        return betas
 
     def _keep(self, chosen: Ints, allowed: Flags) -> None:
         columns = np.concatenate([self._columns[chosen], self._columns[allowed]])

@@ -61,9 +61,17 @@ def least_effect(design: Design, model: Model, shift: float, sizes: KnownSizes |
     def surplus(size: float) -> float:
         return size / math.sqrt(variance_with(design, _model_with(model, sign * size), sizes)) - shift
 
-    # The Wald statistic rises with the effect, then falls as the risk or rate nears its limit.
-    peak = minimize_scalar(lambda size: -surplus(size), bounds=(0, _LARGEST_LOG_RATIO), method="bounded")
-    return float(brentq(surplus, 0, peak.x, xtol=1e-14)) if peak.fun <= 0 else None
+    # The Wald statistic rises with the effect, and may then fall as the risk or rate nears its limit.
+    high = 1.0
+    try:
+        while surplus(high) < 0:
+            if surplus(high) < surplus(high / 2):
+                high = minimize_scalar(lambda size: -surplus(size), bounds=(0, high), method="bounded").x
+                break
+            high *= 2
+    except InputError:  # No ratio that can be calculated with is enough.
+        return None
+    return float(brentq(surplus, 0, high, xtol=1e-14)) if surplus(high) >= 0 else None
 
 
 def clusters_needed(

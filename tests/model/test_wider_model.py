@@ -131,6 +131,15 @@ def test_the_detectable_effect_has_the_target_power_under_the_same_model(outcome
     )
 
 
+def test_the_search_for_a_detectable_ratio_stops_short_of_ratios_that_cannot_be_calculated():
+    data = changed(correlation={"icc": 1e-9, "iac": 0.999}, intervention={"effect_sd": 0.4})
+    data["outcome"] = {"type": "count", "rate0": 2, "rate1": 4, "link": "log"}
+    rate = 2 * np.exp(check(WEDGE, data).detectable_difference)
+    assert plain.power(data | {"outcome": data["outcome"] | {"rate1": rate}}, WEDGE) == pytest.approx(0.8)
+    data["outcome"] = {"type": "binary", "p0": 0.001, "p1": 0.0005, "link": "logit"}
+    assert check({"01": 1, "00": 1}, data).detectable_difference is None
+
+
 def test_power_follows_a_log_ratio_other_than_the_planned_one():
     planned, other = (
         changed() | {"outcome": {"type": "count", "rate0": 1, "rate1": r, "link": "log"}} for r in (2, 0.8)

@@ -119,7 +119,8 @@ def test_with_ranges_every_alternative_keeps_the_power_throughout():
         assert row.worst_power == pytest.approx(
             min(wider_reference.power(each, row.design.allocation) for each in grid)
         )
-    assert table.set_index("name")["worst_power"][["Dog-leg", "Parallel", "Before-after"]].min() >= 0.8
+    assert table["worst_power"][1:].min() >= 0.8
+    assert "Tidy alternative" in table["name"].tolist()
 
 
 def test_a_batched_design_with_known_sizes_is_compared_at_its_mean_size():

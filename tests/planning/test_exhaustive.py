@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from swcore.planning import search
+from swcore.planning import search, supports
 from tests import scenarios
 from tests.exhaustive import assert_matches_exhaustive_search
 
@@ -91,10 +91,41 @@ def wider(seed, limits=False, ranges=False):
     return data
 
 
+def extreme(seed):
+    """Two settings at the edge of what is legal, in a scenario of any kind."""
+    data, pick = wider(seed, limits=seed % 3 == 0), random.Random(-seed)
+    data["trial"]["size_cv"] *= seed % 5 == 0
+    edges = [
+        ("trial", {"m": 1}),
+        ("trial", {"m": 100_000}),
+        ("correlation", {"icc": 0.99, "cac": 0.999}),
+        ("correlation", {"icc": 1e-9, "cac": 0}),
+        ("correlation", {"iac": 0.999, "churn": 0, "individual_decay": 1}),
+        ("intervention", {"effect_sd": 5}),
+        ("outcome", {"difference": 100}),
+        ("outcome", {"type": "binary", "p0": 0.001, "p1": 0.99, "link": "logit"}),
+        ("outcome", {"type": "count", "rate0": 1000, "rate1": 0.1, "link": "log"}),
+        ("test", {"alpha": 1e-6}),
+        ("test", {"alpha": 0.7}),
+    ]
+    for table, keys in pick.sample(edges, 2):
+        data[table] = keys if table == "outcome" else data[table] | keys
+    return data
+
+
+def few_sequences(seed):
+    data, pick = wider(seed, ranges=seed % 4 == 0), random.Random(-seed)
+    most = pick.choice([2, 2, 3]) if data["trial"]["periods"] < 4 else 2
+    data["limits"] |= {"max_sequences": most, "max_clusters": 20 if data["trial"]["periods"] == 2 else 16 - 3 * most}
+    data["limits"]["min_clusters_per_sequence"] = pick.choice([1, 1, 2])
+    return data
+
+
 KINDS = {
     "plain": small_scenario,
     "prices": with_spread_prices,
     "model": wider,
+    "extreme": extreme,
     "limits": lambda seed: wider(seed, limits=True),
     "ranges": lambda seed: wider(seed, limits=seed % 3 == 0, ranges=True),
 }
@@ -111,3 +142,17 @@ def test_small_cases(kind, seed):
 def test_the_proof_finds_the_optimum_without_any_walk(kind, seed, monkeypatch):
     monkeypatch.setattr(search.Search, "_walk", lambda *_, **__: None)
     assert_matches_exhaustive_search(KINDS[kind](seed))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_listing_sets_of_sequences_loses_no_design(seed, monkeypatch):
+    ask = search.Search._ask_solver
+
+    def ask_only_about_listed_sets(self, branch, seconds):
+        is_listed = branch.region.columns is not None or len(branch.useful_columns()) < 3 or branch.rounds > 1
+        return ask(self, branch, seconds) if is_listed else None
+
+    monkeypatch.setattr(search.Search, "_walk", lambda *_, **__: None)
+    monkeypatch.setattr(search.Search, "_ask_solver", ask_only_about_listed_sets)
+    monkeypatch.setattr(supports, "_MOST_SURVIVORS", 10_000)
+    assert_matches_exhaustive_search(few_sequences(seed))

@@ -53,7 +53,9 @@ def test_counts_follow_their_distribution(method, extra, law):
     assert [(total + 2 <= count).mean() for count in range(15)] == pytest.approx(law.cdf(range(15)), abs=0.006)
 
 
-@pytest.mark.parametrize(("m", "size_cv", "spread"), [(7.25, 0, 0.75**0.5 / 2), (40, 0.6, 24), (40, 1e-200, 0), (3, 1.5, None)])
+@pytest.mark.parametrize(
+    ("m", "size_cv", "spread"), [(7.25, 0, 0.75**0.5 / 2), (40, 0.6, 24), (40, 1e-200, 0), (3, 1.5, None)]
+)
 def test_sizes_are_whole_and_keep_their_mean(m, size_cv, spread):
     (band,) = bands_of(trial_of())
     sizes = draw_sizes(np.random.default_rng(0), band, m, size_cv, 20_000)
