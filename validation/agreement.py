@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,20 @@ from swcore.optimum.two_period import wrong_form_cost
 from validation.markdown import table
 
 _DATA = Path(__file__).parents[1] / "tests" / "data"
+_SETTINGS = {
+    "ramp": "Ramp",
+    "delay": "Delay",
+    "exposure": "Mean effect over exposures",
+    "effect-sd": "Effect that varies between clusters",
+    "time": "Time trends",
+    "by-batch": "Period effects by batch",
+    "churn": "Open cohort",
+    "individual-decay": "Individual decay",
+    "sizes": "Known sizes",
+    "size_cv": "Size CV",
+    "link": "Logit and log links",
+    "one-sided": "One-sided test",
+}
 
 
 def paper() -> str:
@@ -54,7 +69,7 @@ def paper() -> str:
 
 def peers() -> str:
     """Agreement with three R tools on random designs."""
-    cases, rows = _load("peers.json"), []
+    cases, rows = load("peers.json"), []
     for tool, key in (
         ("Shiny CRT Calculator (Hemming, Kasza and others)", "variance_shiny_crt"),
         ("SteppedPower 0.3.5 (Mildenberger, Marini)", "power_steppedpower"),
@@ -66,6 +81,22 @@ def peers() -> str:
     return table(["Tool", "Compared", "Designs", "Largest relative difference"], rows)
 
 
+def wider_model() -> str:
+    """Agreement on the settings beyond the paper's model."""
+    tools: dict[str, set[str]] = {}
+    pairs: dict[str, list[tuple[float, float]]] = {}
+    for case in load("wider-model.json")["cases"]:
+        scenario, name = swcore.Scenario.from_dict(case["scenario"]), _SETTINGS.get(case["group"], "Several together")
+        trial = swcore.check_design(Design(case["design"]), scenario, sizes=case.get("sizes"))
+        tools.setdefault(name, set()).add(re.sub(r" [\d.]+$", "", case["tool"]))
+        pairs.setdefault(name, []).extend([(trial.variance, case["variance"]), (trial.power, case["power"])])
+    rows = [
+        [name, ", ".join(sorted(tools[name])), len(pairs[name]) // 2, _largest_difference(pairs[name])]
+        for name in (*_SETTINGS.values(), "Several together")
+    ]
+    return table(["Setting", "Compared with", "Designs", "Largest relative difference"], rows)
+
+
 def published() -> str:
     """Powers that others have printed."""
     rows = [
@@ -74,14 +105,14 @@ def published() -> str:
             case["printed_power"],
             f"{_calculated('power', case):.{len(str(case['printed_power'])) - 2}f}",
         ]
-        for case in _load("published.json")
+        for case in load("published.json")
     ]
     return table(["Source", "Printed power", "Ours"], rows)
 
 
 def searches() -> str:
     """Optima, thresholds and least costs from a separate implementation."""
-    expected = _load("optima.json")
+    expected = load("optima.json")
     compared = {
         "Least scaled variance, 3 to 50 periods (given to 7 decimals)": [
             (swcore.optimal_design(c["periods"], c["rho"], c["decay"]).scaled_variance, c["scaled_variance"])
@@ -96,8 +127,12 @@ def searches() -> str:
         ],
         "Least cost in whole clusters": [
             (swcore.plan(swcore.Scenario.from_dict(c["scenario"]), 120).cost, c["least_cost"])
-            for c in _load("plans.json")
+            for c in load("plans.json")
             if c["least_cost"]
+        ],
+        "The same under the wider model, ranges of correlation and limits on shape": [
+            (swcore.plan(swcore.Scenario.from_dict(c["scenario"]), 120).cost, c["cost"])
+            for c in load("wider-plans.json")["cases"]
         ],
     }
     rows = [[name, len(pairs), _largest_difference(pairs)] for name, pairs in compared.items()]
@@ -117,5 +152,6 @@ def _largest_difference(pairs: Iterable[tuple[Any, float]]) -> str:
     return "none" if largest == 0 else f"under 1e{max(math.ceil(math.log10(largest)), -10)}"
 
 
-def _load(name: str) -> Any:
+def load(name: str) -> Any:
+    """A file of expected values."""
     return json.loads((_DATA / name).read_text(encoding="utf-8"))

@@ -6,9 +6,11 @@ from dataclasses import replace
 import streamlit as st
 
 from swapp.toolkit import display
+from swcore.errors import InputError
 from swcore.plots.simulated import simulated_estimates
 from swcore.reporting import simulated
 from swcore.simulation import Simulation
+from swcore.simulation.limits import FEWEST_TRIALS, refuse_unsupported
 from swcore.simulation.running import Run
 from swcore.trials.trial import Trial
 
@@ -18,6 +20,11 @@ _BETWEEN_UPDATES = 0.1
 
 def show(trial: Trial) -> None:
     """The inputs, the progress of a run, and the result for this trial if there is one."""
+    try:
+        refuse_unsupported(trial)
+    except InputError as refusal:
+        st.info(display.plain(str(refusal)))
+        return
     st.markdown(
         "The formula takes the correlations as known, but a real analysis has to estimate them. This draws trials "
         "from your assumptions and analyses each with a linear mixed model."
@@ -27,12 +34,16 @@ def show(trial: Trial) -> None:
         seed = _whole("Seed", 0, 1, "Any whole number. The same seed always gives the same result.")
         is_asked = st.button("Run simulation", type="primary")
     if is_asked:
-        st.session_state.simulation_run = Run(trial, trials, seed)
+        with display.errors_shown():
+            st.session_state.simulation_run = Run(trial, trials, seed)
     # Any change to the page interrupts the script. The run is taken up again unless the trial has changed.
     run: Run | None = st.session_state.get("simulation_run")
-    if run is not None and _is_same(run.trial, trial):
-        _follow(run)
+    is_new = run is not None and _is_same(run.trial, trial) and _followed(run)
     st.session_state.pop("simulation_run", None)
+    if is_new:
+        st.rerun()  # The cautions above the tabs depend on the result.
+    if message := st.session_state.pop("simulation_stopped", None):
+        st.info(message)
     if result := result_for(trial):
         _result(result)
 
@@ -48,7 +59,8 @@ def _whole(label: str, default: int, step: int, help_text: str) -> int:
     return st.number_input(label, value=default, step=step, key=key, help=help_text, width=160, persist_state="session")
 
 
-def _follow(run: Run) -> None:
+def _followed(run: Run) -> bool:
+    """Show the run's progress until it ends or is stopped, and say whether there is a result to keep."""
     slot, shown = st.empty(), time.monotonic()
     with slot.container(horizontal=True, vertical_alignment="bottom"):
         bar = st.progress(run.done / run.trials, _progress(run))
@@ -59,11 +71,15 @@ def _follow(run: Run) -> None:
             bar.progress(run.done / run.trials, _progress(run))
             shown = time.monotonic()
     slot.empty()
-    del st.session_state.simulation_run
-    if run.done < run.trials:
-        st.info(f"Stopped after {run.done:,} of {run.trials:,} trials.")
-    if run.done > 1:
-        st.session_state.simulations = [run.result(), *_results()][:_REMEMBERED]
+    if is_stopped and run.done < FEWEST_TRIALS:
+        return False
+    with display.errors_shown():
+        result = run.result()
+        st.session_state.simulations = [result, *_results()][:_REMEMBERED]
+        if result.trials < run.trials:
+            st.session_state.simulation_stopped = f"Stopped after {result.trials:,} of {run.trials:,} trials."
+        return True
+    return False
 
 
 def _progress(run: Run) -> str:

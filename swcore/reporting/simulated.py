@@ -66,8 +66,8 @@ def verdict(result: Simulation) -> str:
     spread = max(result.power.values()) - min(result.power.values())
     is_any = spread <= _ALIKE and all(_holds(result, each, _NOMINAL) for each in TESTS)
     return (
-        f"{opening}: plan for {_NAMES[test]}, which has {formats.power(result.power[test])} power and a "
-        f"{formats.percent(result.type_i_error[test])} type I error{' (the other two do much the same)' * is_any}."
+        f"{opening}: plan for {_NAMES[test]}, which has {formats.power(result.power[test])} power and a type I "
+        f"error of {formats.percent(result.type_i_error[test])}{' (the other two do much the same)' * is_any}."
     )
 
 

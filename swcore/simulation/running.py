@@ -1,7 +1,8 @@
 """`simulate`: draw trials in batches, fit each, and count how often each test rejects."""
 
 import math
-from collections.abc import Iterator, Sequence
+import threading
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
@@ -9,16 +10,12 @@ from scipy import special
 from swcore.basics import maxima, require
 from swcore.errors import InputError
 from swcore.model.arrays import Floats
-from swcore.simulation import analysis, drawing, limits, reml
+from swcore.simulation import limits, reml
 from swcore.simulation.components import Block
-from swcore.simulation.layout import bands_of, of_full_rank
 from swcore.simulation.result import TESTS, Simulation
-from swcore.simulation.sizes import draw_sizes
+from swcore.simulation.study import Study
 from swcore.trials.trial import Trial
 
-# These two decide which random numbers go to which trial: changing either changes what a seed gives.
-_MOST_IN_A_BATCH = 500
-_WORK_IN_A_BATCH = 2e8
 # The floats in the trials that are fitted together. More than this is slower, as it leaves the processor's cache.
 CHUNK_FLOATS = 2e6
 
@@ -42,46 +39,6 @@ def simulate(trial: Trial, trials: int = 2000, seed: int = 0) -> Simulation:
     return run.result()
 
 
-class Study:
-    """The source of a trial's simulated data, and the model that is fitted to them."""
-
-    def __init__(self, trial: Trial, trials: int = limits.FEWEST_TRIALS) -> None:
-        limits.refuse_unsupported(trial)
-        self.model, bands = trial.scenario.model(trial.m), bands_of(trial)
-        self.truth = analysis.true_components(self.model)
-        self.is_balanced = float(trial.m).is_integer() and trial.sizes is None and not self.model.size_cv
-        self.effort = limits.effort(trial, bands, len(self.truth), self.is_balanced)
-        limits.refuse_too_large(self.effort, trials)
-        self.bands = of_full_rank(bands)
-        self.batch = min(math.ceil(_WORK_IN_A_BATCH / self.effort.work), _MOST_IN_A_BATCH)
-        self.is_continuous = trial.scenario.outcome.type == "continuous"
-        self._normal = [drawing.Normal(band, self.truth) for band in self.bands]
-        self._discrete = {
-            scale: [drawing.Discrete(band, trial.scenario, scale) for band in self.bands]
-            for scale in (() if self.is_continuous else (0, 1))
-        }
-        self.start = analysis.estimable(self.truth, self._typical())
-
-    def draw(self, seed: int, batch: int, has_effect: bool) -> list[Block]:
-        """One batch of trials. A continuous outcome is always drawn without the effect."""
-        random = np.random.default_rng([seed, batch, has_effect])
-        blocks = []
-        sources: Sequence[drawing.Normal | drawing.Discrete] = self._discrete.get(has_effect) or self._normal
-        for band, source in zip(self.bands, sources, strict=True):
-            cells = source.draw(random, draw_sizes(random, band, self.model.m, self.model.size_cv, self.batch))
-            blocks += [drawing.between_clusters(band, cells, self.is_balanced), cells.within]
-        return blocks
-
-    def _typical(self) -> list[Block]:
-        """One trial with the sizes rounded up, so that what some trials can estimate is fitted in all."""
-        random, blocks = np.random.default_rng(0), []
-        for band, source in zip(self.bands, self._normal, strict=True):
-            sizes = np.ceil(self.model.m if band.sizes is None else band.sizes)
-            cells = source.draw(random, np.broadcast_to(sizes, (1, *band.periods[band.sequence].shape)))
-            blocks += [drawing.between_clusters(band, cells, self.is_balanced), cells.within]
-        return blocks
-
-
 class Run:
     """A simulation that goes a chunk at a time, so that a page can show its progress and stop it.
 
@@ -100,10 +57,22 @@ class Run:
         self._failed = self._unconverged = 0
         self._estimates: list[Floats] = []
         self._chunks = self._chunked()
+        # A page's next run of its script starts in a new thread, before the last has ended.
+        self._lock = threading.Lock()
 
     def advance(self) -> None:
-        """Fit the next chunk of trials."""
-        scenario, fits = self.trial.scenario, [reml.fit(blocks, self._study.start) for blocks in next(self._chunks)]
+        """Fit the next chunk of trials, if there is one."""
+        with self._lock:
+            if chunk := next(self._chunks, None):
+                self._count([reml.fit(blocks, self._study.start) for blocks in chunk])
+
+    def result(self) -> Simulation:
+        """The result of the trials done so far."""
+        with self._lock:
+            return self._summary()
+
+    def _count(self, fits: list[reml.Fits]) -> None:
+        scenario = self.trial.scenario
         null, actual, sd = fits[0], fits[-1], scenario.outcome.effect_and_sd()[1]
         # Adding an effect to continuous outcomes adds just that to the estimate, so one fit serves for both.
         estimates = actual.estimate + self._study.is_continuous * scenario.effect / sd
@@ -114,8 +83,7 @@ class Run:
         self._estimates.append(sd * estimates[np.isfinite(estimates)])
         self.done += len(estimates)
 
-    def result(self) -> Simulation:
-        """The result of the trials done so far."""
+    def _summary(self) -> Simulation:
         estimates, study = np.concatenate([[], *self._estimates]), self._study
         if len(estimates) < limits.FEWEST_TRIALS:
             raise InputError(

@@ -2,6 +2,7 @@
 
 import math
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from scipy import stats
 import swcore
 from swcore.simulation import likelihood, limits, reml, running, simulate
 from swcore.simulation.result import fitted_components
+from swcore.simulation.study import Study
 from tests import reference
 from tests.simulation.trials import LARGE, WEDGE, trial_of
 
@@ -42,7 +44,7 @@ def from_case(case):
 
 
 def at_the_truth(trial):
-    study = running.Study(trial)
+    study = Study(trial)
     blocks = [block.take(slice(1)) for block in study.draw(0, 0, False)]
     return likelihood.evaluate(blocks, tuple(study.start), np.array([list(study.start.values())]))
 
@@ -75,7 +77,7 @@ def test_the_model_that_is_fitted_has_the_variance_of_the_formula(settings):
 def test_the_data_are_drawn_from_the_model_that_is_fitted(settings):
     """Then the score has mean 0 at the true components, and the estimate has the formula's variance."""
     trial = trial_of(LARGE, **settings)
-    study = running.Study(trial)
+    study = Study(trial)
     values = np.tile(list(study.truth.values()), (study.batch, 1))
     batches = range(math.ceil(2000 / study.batch))
     found = [likelihood.evaluate(study.draw(0, batch, False), tuple(study.truth), values) for batch in batches]
@@ -151,6 +153,13 @@ def test_a_seed_gives_one_result_however_the_work_is_divided(settings, monkeypat
     assert simulate(trial, trials=530, seed=7).to_frame().equals(whole.to_frame())
 
 
+def test_two_threads_may_advance_one_run():
+    run = running.Run(trial_of(), trials=1200, seed=0)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda _: run.advance(), range(6)))
+    assert run.result() == simulate(trial_of(), trials=1200)
+
+
 def test_the_table_has_monte_carlo_errors():
     result = simulate(trial_of(), trials=400)
     table = result.to_frame().set_index("test")
@@ -210,6 +219,11 @@ def test_what_cannot_be_simulated_is_refused_by_name(settings, named):
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(swcore.InputError, match=message):
         simulate(**{"trial": trial_of({"0111": 200, "0001": 200}, trial={"size_cv": 0.5})} | arguments)
+
+
+def test_the_docs_state_the_limits():
+    page = (reference.ROOT / "docs" / "simulation.md").read_text(encoding="utf-8")
+    assert f"More than {limits.MOST_TRIALS:,} trials, more than about {limits.MOST_MINUTES} minutes' work" in page
 
 
 def test_memory_does_not_grow_with_the_work():
