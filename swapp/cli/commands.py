@@ -6,7 +6,7 @@ from dataclasses import replace
 import swcore
 from swapp.cli import given
 from swapp.cli.output import Facts, Output, facts_of
-from swcore import Design, InputError, simulation
+from swcore import Design, InputError
 from swcore.basics import formats
 from swcore.model import families
 from swcore.model.rho import correlation
@@ -63,7 +63,7 @@ def simulate(arguments: Namespace) -> Output:
     """The planned analysis of a planner's own design, on simulated trials."""
     reading = given.reading(arguments)
     trial = given.trial(arguments, reading)
-    result = simulation.simulate(trial, arguments.trials, arguments.seed)
+    result = swcore.simulate(trial, arguments.trials, arguments.seed)
     if arguments.report is not None:
         swcore.write_report(trial, arguments.report, simulation=result)
     facts = facts_of(trial, "m") | facts_of(result, "trials", "seed", "power", "type_i_error")

@@ -10,7 +10,6 @@ from swcore.optimum.rounding import apportion
 from swcore.reading.designs import Reading, read_table
 from swcore.trials.assessment import Assessment
 from swcore.trials.scenario import revised
-from swcore.trials.sizing import size_design
 
 
 def reading(arguments: Namespace) -> Reading:
@@ -43,7 +42,7 @@ def trial(arguments: Namespace, read: Reading) -> Assessment:
     _refuse_with(f"--size {vary}", arguments, vary)
     if arguments.m is not None:
         scenario = revised(scenario, trial={"m": scenario.model(arguments.m).m})
-    return size_design(read.design, scenario, vary)
+    return swcore.size_design(read.design, scenario, vary)
 
 
 def _refuse_with(flag: str, arguments: Namespace, *options: str) -> None:

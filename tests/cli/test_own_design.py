@@ -81,6 +81,12 @@ def test_the_worst_case(run):
     assert f"The worst case is {power([10] * 10, 0.1):.1%}" in run("check design.csv --scenario ranges.toml")
 
 
+def test_a_plan_keeps_its_power_throughout_the_ranges(run):
+    result = run("plan ranges.toml --json")
+    assert result["power"] > result["worst_power"] >= 0.8
+    assert result["worst_case"] == {"icc": 0.1}
+
+
 @pytest.mark.parametrize(
     ("command", "keys"),
     [
