@@ -12,6 +12,17 @@ from tests.browser import answer, chromium, serving
 RHO_PAGES = ("two-period", "multi-period", "simple-designs")
 LONG_PLAN = "plan?trial_periods=24&time_limit=300&costs=true&cost_cluster=2.37&structure=decay"
 
+WIDER = "ramp=0.5&size_cv=0.5&effect_sd=0.03&icc_low=0.01&icc_high=0.04&cac_low=0.7&period_labels=Jan,Feb,Mar"
+LONG_PLANS = {
+    "a long plan": LONG_PLAN,
+    "a long plan under the wider model": f"plan?trial_periods=12&time_limit=300&max_sequences=6&{WIDER}",
+}
+CHANGES = 1000
+CHANGING = {
+    "the simplest model": ("multi-period", "plan?trial_periods=3"),
+    "the wider model": (f"check?design=0W1:9,011:9,000:9&{WIDER}", f"plan?time_limit=1&{WIDER}"),
+}
+
 
 def enter(page: Page, label: str, value: float) -> None:
     field = page.get_by_role("spinbutton", name=label, exact=True)
@@ -47,35 +58,38 @@ def rounds(tabs: list[Page], first: int) -> tuple[float, float]:
     return statistics.median(alone), statistics.median(together)
 
 
-def ten_tabs(browser: Browser, url: str, server: psutil.Process) -> None:
+def ten_tabs(browser: Browser, url: str, server: psutil.Process, beside: str) -> None:
     tabs = [opened(browser, f"{url}/{RHO_PAGES[at % 3]}") for at in range(9)]
     quiet = rounds(tabs, 0)
     planner = browser.new_page()
-    planner.goto(f"{url}/{LONG_PLAN}")
+    planner.goto(f"{url}/{LONG_PLANS[beside]}")
     wait_for(planner, "power")
     busy = rounds(tabs, 5)
     expect(planner.get_by_text("Searching for up to")).to_be_visible()
     assert "rho=" not in planner.url
     for name, before, during in zip(("One tab answers", "Nine tabs at once all answer"), quiet, busy, strict=True):
-        print(f"{name} in {during:.2f} s beside a long plan and {before:.2f} s without: {during / before:.1f} times")
+        print(f"{name} in {during:.2f} s beside {beside} and {before:.2f} s without: {during / before:.1f} times")
     print(f"No tab failed or saw another's inputs. Server memory: {server.memory_info().rss / 2**20:.0f} MB")
     planner.get_by_role("button", name="Stop here").click()
     for tab in (*tabs, planner):
         tab.close()
 
 
-def memory(browser: Browser, url: str, server: psutil.Process) -> None:
-    optimum, plan = (opened(browser, f"{url}/{path}") for path in ("multi-period", "plan?trial_periods=3"))
-    for change in range(1, 501):
-        enter(optimum, "Exact ρ", rho := round(0.2 + change / 1000, 3))
-        enter(plan, "Participants per cluster-period, m", 100 + change)
-        wait_for(optimum, f"ρ = {rho},")
-        wait_for(plan, f"of {100 + change} participants")
+def memory(browser: Browser, url: str, server: psutil.Process, model: str) -> None:
+    tabs = {path: opened(browser, f"{url}/{path}") for path in CHANGING[model]}
+    for change in range(1, CHANGES // len(tabs) + 1):
+        rho, m = round(0.2 + change / 1000, 3), 100 + change
+        for path, tab in tabs.items():
+            enter(tab, *(("Exact ρ", rho) if path in RHO_PAGES else ("Participants per cluster-period, m", m)))
+        for path, tab in tabs.items():
+            wait_for(tab, f"ρ = {rho}," if path in RHO_PAGES else f" {m} participants")
         if change % 50 == 0:
-            print(f"After {2 * change:,} input changes: {server.memory_info().rss / 2**20:.0f} MB", flush=True)
+            megabytes = server.memory_info().rss / 2**20
+            print(f"After {len(tabs) * change:,} input changes under {model}: {megabytes:.0f} MB", flush=True)
 
 
 if __name__ == "__main__":
-    for benchmark in (ten_tabs, memory):
-        with serving() as (address, process), chromium() as running:
-            benchmark(running, address, psutil.Process(process.pid))
+    for benchmark, cases in ((ten_tabs, LONG_PLANS), (memory, CHANGING)):
+        for case in cases:
+            with serving() as (address, process), chromium() as running:
+                benchmark(running, address, psutil.Process(process.pid), case)
