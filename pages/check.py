@@ -6,65 +6,64 @@ import streamlit as st
 
 import swcore
 from swapp.inputs import links, scenario_fields, state
-from swapp.sections import alternatives, design_grid, design_sources, influence, scenario_inputs, take_away
+from swapp.sections import (
+    design_sources,
+    influence,
+    randomisation,
+    scenario_inputs,
+    simulation,
+    sizing,
+    stress,
+    take_away,
+)
 from swapp.toolkit import display, downloads
-from swcore import plots
 from swcore.reporting import statements
 
 display.title("Check a design")
-verdict = st.container()
+verdict = st.container(key="verdict")
 picture, source = st.columns([9, 11], gap="medium")
 periods = max(links.parse_design(state.get("design")).periods, 2)
 own = {"other_m": "", "trial_periods": periods}
 scenario_inputs.sidebar(own)
 
-with source:
-    grid, familiar, paste, upload = st.tabs(["Edit", "Familiar design", "Paste", "Upload"])
-    with familiar:
-        design_sources.familiar()
-    with paste:
-        design_sources.paste()
-    with upload:
-        design_sources.upload()
-    design_sources.outcome()
 design = None
-with display.errors_shown(verdict), grid:
-    design = design_grid.current_design()
+with display.errors_shown(verdict), source:
+    design = design_sources.current_design()
 if design is None:
     st.stop()
 
 with picture:
-    display.chart(plots.schematic(design), "checked-design", "Schematic of the design")
+    display.schematic(design, "checked-design", "Schematic of the design")
     downloads.buttons(design, "checked-design", check=False)
     if len(state.get("design")) > links.LONGEST_DESIGN:
         st.caption("This design is too large for a link. Download its allocation to keep it.")
 
 result = None
-with display.errors_shown(verdict):
+with display.errors_shown(verdict), source:
+    sizes = design_sources.sizes_for(design)
     scenario = scenario_fields.scenario_of(state.inputs() | own)
-    result = swcore.check_design(design, scenario)
+    result = swcore.check_design(design, scenario, sizes=sizes)
 if result is None:
     st.stop()
 
 with verdict:
     display.answer(statements.answer(result))
-    st.markdown(f"{statements.efficiency(result.efficiency, result.scope)} {statements.detectable(result)}")
+    st.markdown(f"{statements.efficiency(result.efficiency, result.scope, scenario)} {statements.detectable(result)}")
+    weak_point = st.container()
     st.caption(statements.assumptions(scenario))
     design_sources.origin(scenario)
-
-with st.container():
-    if result.broken_limits:
-        st.warning(statements.breach(result))
-    for caution in statements.cautions(result):
-        st.warning(caution)
+with weak_point:
+    stress.summary(result)
+take_away.cautions(result, if_weak="**Size my design**, below, gives the m or the clusters that it needs.")
 
 display.tabs(
     "check-tab",
     {
-        "What matters most": partial(influence.show, result),
-        "Allocation and cost": partial(take_away.allocation_and_cost, result),
-        "Side by side": partial(alternatives.table_and_pictures, result),
-        "Sensitivity": partial(alternatives.power_by_correlation, result),
-        **take_away.tabs(result),
+        "Size my design": partial(sizing.show, result),
+        "Improve it": partial(influence.show, result),
+        "Stress test": partial(stress.of_checked, result),
+        "Simulate": partial(simulation.show, result),
+        "Roll-out and report": partial(take_away.roll_out_and_report, result),
+        "Randomise": partial(randomisation.show, result),
     },
 )

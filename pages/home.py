@@ -28,7 +28,7 @@ with left:
 with right, st.container(key="guide"):
     for page, label, text in (
         ("plan", "Plan a trial", "Start here for a grant: the cheapest trial for your power, costs and limits."),
-        ("check", "Check a design", "The power, cost and weak points of a design that you already have."),
+        ("check", "Check a design", "The power of a design that you already have, and the size that it needs."),
         ("two_period", "Two periods", "See the best design change, and flip, as the correlation grows."),
         ("multi_period", "More periods", "The optimum for up to 60 periods, with a bound that certifies it."),
         ("simple_designs", "Simple designs", "Dog-leg or controlled before-after? Which to pick, and what it loses."),

@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from swapp.inputs import scenario_fields, state
-from swapp.sections import alternatives, scenario_inputs, take_away
+from swapp.sections import alternatives, randomisation, scenario_inputs, simplicity, simulation, stress, take_away
 from swapp.toolkit import display, downloads, plan_job
-from swcore import InputError, plots
+from swcore import InputError
 from swcore.planning import comparison
 from swcore.reporting import statements
 
@@ -25,28 +25,32 @@ plan, is_final = plan_job.best_so_far(scenario, state.get("time_limit"), progres
 if not is_final:
     status.button("Stop here", on_click=plan_job.stop)
 
-display.answer(statements.answer(plan))
-display.guarantee(statements.plan_guarantee(plan))
-st.caption(statements.assumptions(scenario))
-others = comparison.alternatives(plan)
+with st.container(key="verdict"):
+    display.answer(statements.answer(plan))
+    display.guarantee(statements.plan_guarantee(plan))
+    weak_point = st.container()
+    st.caption(statements.assumptions(scenario))
 left, right = st.columns([9, 11], gap="medium")
 with left:
-    display.chart(plots.schematic(plan.design), "planned-design", "Schematic of the planned design")
+    display.schematic(plan.design, "planned-design", "Schematic of the planned design")
     downloads.buttons(plan.design, "planned-design", m=plan.m)
+with weak_point:
+    stress.summary(plan)
 with right:
+    others = comparison.alternatives(plan)
     alternatives.table(plan, others)
-with st.container():
-    for caution in statements.cautions(plan):
-        st.warning(caution)
+    simplicity.pointer(plan)
+take_away.cautions(plan)
 
 display.tabs(
     "plan-tab",
     {
-        "Allocation and cost": partial(take_away.allocation_and_cost, plan),
-        "Tidy alternative": partial(alternatives.tidy, plan, others),
-        "Side by side": partial(alternatives.pictures, others),
-        "Sensitivity": partial(alternatives.sensitivities, plan, is_final),
-        **take_away.tabs(plan),
+        "Roll-out and cost": partial(take_away.roll_out, plan),
+        "Other designs": partial(simplicity.show, plan, others, is_final),
+        "Stress test": partial(stress.of_plan, plan, is_final),
+        "Simulate": partial(simulation.show, plan),
+        "Report": partial(take_away.report, plan),
+        "Randomise": partial(randomisation.show, plan),
     },
 )
 

@@ -6,12 +6,12 @@ import streamlit as st
 from swapp.inputs import links, state, widgets
 from swcore import Design, InputError
 from swcore.basics import maxima
-from swcore.model.design import from_rows, is_whole
+from swcore.model.design import from_rows, is_whole, observed
 from swcore.optimum.rounding import apportion
 
 
-def current_design() -> Design:
-    """Show the grid and return the design in whole clusters. An invalid edit stays in the grid, and raises."""
+def in_whole_clusters() -> Design:
+    """The design, after asking for its clusters if it is in shares."""
     design = links.parse_design(state.get("design"))
     if not is_whole(design):
         with st.container(width=320):
@@ -20,9 +20,14 @@ def current_design() -> Design:
         if st.session_state.get("grid_total") != total:
             st.session_state.grid_total = total
             state.renew("design")
-    edited = _grid(design)
-    if list(edited.allocation.items()) != list(design.allocation.items()):
-        state.record("design", links.design_text(edited))
+    return design
+
+
+def edited(design: Design) -> Design:
+    """Show the grid and return its design. An invalid edit stays in the grid, and raises."""
+    shown = _grid(design)
+    if list(shown.allocation.items()) != list(design.allocation.items()):
+        state.record("design", links.design_text(shown))
         st.session_state.reading_notes = []
         st.rerun()
     return design
@@ -42,7 +47,7 @@ def _grid(design: Design) -> Design:
         for name in st.session_state.grid
     }
     columns["Clusters"] = st.column_config.NumberColumn(default=1, step=1, width=80)
-    edited = st.data_editor(
+    grid = st.data_editor(
         st.session_state.grid,
         key=key,
         num_rows="dynamic",
@@ -52,13 +57,13 @@ def _grid(design: Design) -> Design:
         alt="The design: a row for each sequence, a column for each period",
     )
     st.caption(
-        "Type 0 (control), 1 (intervention) or X (no data) in each period. Add a sequence in the last, empty row. "
-        "To drop one, give it 0 clusters."
+        "Type 0 (control), 1 (intervention), X (no data) or W (started, but no data yet). Add a sequence in the "
+        "empty row. To drop one, give it 0 clusters."
     )
     with st.container(horizontal=True):
         st.button("Add a period", on_click=_resize, args=(design, 1), disabled=design.periods == maxima.DESIGN_PERIODS)
         st.button("Remove the last period", on_click=_resize, args=(design, -1), disabled=design.periods == 1)
-    return _design_of(edited)
+    return _design_of(grid)
 
 
 def _design_of(grid: pd.DataFrame) -> Design:
@@ -66,9 +71,9 @@ def _design_of(grid: pd.DataFrame) -> Design:
     for number, (count, *cells) in enumerate(grid.itertuples(index=False), start=1):
         sequence = [cell.strip().upper() or "X" if isinstance(cell, str) else "X" for cell in cells]
         for period, cell in enumerate(sequence, start=1):
-            if cell not in ("0", "1", "X"):
-                raise InputError(f"Row {number}, period {period} of the grid must be 0, 1 or X, not {cell!r}.")
-        if set(sequence) == {"X"}:  # A row that is still being filled in.
+            if cell not in ("0", "1", "X", "W"):
+                raise InputError(f"Row {number}, period {period} of the grid must be 0, 1, X or W, not {cell!r}.")
+        if not observed("".join(sequence)):  # A row that is still being filled in.
             continue
         if pd.isna(count) or count < 0 or count != int(count):
             raise InputError(f"Row {number} of the grid needs a whole number of clusters, 0 or more.")
@@ -78,5 +83,5 @@ def _design_of(grid: pd.DataFrame) -> Design:
 
 def _resize(design: Design, change: int) -> None:
     rows = [((sequence + "X")[: design.periods + change], count) for sequence, count in design.allocation.items()]
-    if kept := [(sequence, count) for sequence, count in rows if sequence.strip("X")]:
+    if kept := [(sequence, count) for sequence, count in rows if observed(sequence)]:
         state.put(design=links.design_text(from_rows(kept)))

@@ -1,31 +1,60 @@
-"""The other ways to bring a design to the Check page: a familiar shape, pasted text or a file."""
+"""The ways to bring a design to the Check page: the grid, a familiar shape, pasted text or a file."""
 
 import streamlit as st
 
-from swapp.inputs import links, state
+from swapp.inputs import known_sizes, links, state, widgets
+from swapp.sections import design_grid, familiar_designs
 from swapp.toolkit import display
 from swcore import AmbiguousTable, Design, InputError, Scenario
-from swcore.basics import formats, maxima, require
-from swcore.model import families
+from swcore.basics import formats
 from swcore.model.covariance import model_correlation
+from swcore.model.sizes import GivenSizes
 from swcore.reading.designs import read_table
 
-
-def familiar() -> None:
-    """A familiar design, by name and size."""
-    with st.container(horizontal=True):
-        periods = st.number_input("Periods", value=5, step=1, width=130, help="Most trials have 4 to 12.")
-        each = st.number_input("Clusters per sequence", value=5, step=1, width=180, help="Often 2 to 10.")
-    with display.errors_shown():
-        shapes = families.familiar(require.whole("Periods", periods, 2, maxima.DESIGN_PERIODS))
-        require.whole("Clusters per sequence", each, 1, maxima.CLUSTERS // (periods + 1))
-        with st.container(horizontal=True):
-            for name, sequences in shapes.items():
-                if len(sequences) > 1:
-                    st.button(name, on_click=_use, args=(Design(dict.fromkeys(sequences, each)), []))
+_EDIT, _FAMILIAR, _PASTE, _UPLOAD = "Edit", "Familiar design", "Paste", "Upload"
+_TABLES = (
+    "A row for each sequence or cluster and a column for each period, or a row for each cluster-period. "
+    "A column of sizes is optional."
+)
 
 
-def paste() -> None:
+def current_design() -> Design:
+    """Show the chosen way to give a design, and return the design in whole clusters."""
+    way = st.segmented_control(
+        "How to give the design",
+        [_EDIT, _FAMILIAR, _PASTE, _UPLOAD],
+        default=_EDIT,
+        required=True,
+        key="design-source",
+        label_visibility="collapsed",
+    )
+    if way == _FAMILIAR and (design := familiar_designs.chosen()):
+        _use(design, [])
+        st.rerun()
+    elif way == _PASTE:
+        _paste()
+    elif way == _UPLOAD:
+        _upload()
+    _outcome()
+    return design_grid.edited(design_grid.in_whole_clusters()) if way == _EDIT else design_grid.in_whole_clusters()
+
+
+def sizes_for(design: Design) -> GivenSizes | None:
+    """The sizes that the design's table gave, unless the planner turns them off. Says whether they are used."""
+    if not state.get("sizes"):
+        return None
+    sizes = known_sizes.parsed(state.get("sizes"))
+    if not known_sizes.fit(sizes, design):
+        st.caption("The table's sizes are for another design, so every cluster has the m in the sidebar.")
+        return None
+    if not widgets.field("use_sizes"):
+        return None
+    kept = "The page's address holds them" if links.holds_sizes(state.inputs()) else "They are too many for a link"
+    st.caption(f"{kept}. A saved scenario or allocation leaves them out, so keep your table.")
+    return sizes
+
+
+def _paste() -> None:
     """A table copied from a spreadsheet or a document."""
     with st.form("paste", border=False):
         st.text_area(
@@ -33,14 +62,15 @@ def paste() -> None:
             key="pasted",
             height=140,
             placeholder="Clusters  P1  P2  P3\n5  0  1  1\n7  0  0  1",
-            help="A row for each sequence or cluster, and a column for each period.",
+            help=_TABLES,
+            persist_state="session",
         )
         st.form_submit_button(
             "Read the table", on_click=lambda: _read(st.session_state.pasted.encode(errors="replace"), {})
         )
 
 
-def upload() -> None:
+def _upload() -> None:
     """A file."""
     key = state.widget_key("design_file")
 
@@ -49,12 +79,10 @@ def upload() -> None:
             state.renew("design_file")
             _read(file.getvalue(), {})
 
-    st.file_uploader(
-        "Upload a CSV, TSV, text or xlsx file", key=key, on_change=uploaded, help="A row for each sequence or cluster."
-    )
+    st.file_uploader("Upload a CSV, TSV, text or xlsx file", key=key, on_change=uploaded, help=_TABLES)
 
 
-def outcome() -> None:
+def _outcome() -> None:
     """What came of the last table: a question, a refusal, or how it was read."""
     if problem := st.session_state.pop("reading_problem", None):
         st.error(display.plain(f"Not read, so your design is unchanged. {problem}"))
@@ -97,10 +125,10 @@ def _read(content: bytes, answers: dict[str, str]) -> None:
     else:
         design = reading.design
         summary = f"Read {len(design.allocation):,} sequences over {design.periods} periods."
-        _use(design, [summary, *reading.notes])
+        _use(design, [summary, *reading.notes], reading.sizes)
 
 
-def _use(design: Design, notes: list[str]) -> None:
-    state.put(design=links.design_text(design))
+def _use(design: Design, notes: list[str], sizes: GivenSizes | None = None) -> None:
+    state.put(design=links.design_text(design), sizes=known_sizes.text_of(sizes), use_sizes=True)
     state.renew("design")  # The grid may hold an invalid edit even though the design is the same.
     st.session_state.reading_notes, st.session_state.reading_question = notes, None

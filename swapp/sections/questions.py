@@ -5,8 +5,10 @@ import streamlit as st
 from swapp.inputs import state, widgets
 from swapp.inputs.fields import FIELDS
 from swapp.inputs.fields.model import RANGED
+from swapp.toolkit import display
 from swcore import Scenario
 from swcore.model.link import LINKS
+from swcore.plots.effects import effect_by_exposure
 
 # Each account of how the effect arrives: its words, and the value that choosing it starts from.
 _ARRIVALS = {
@@ -42,18 +44,19 @@ def arrival(scenario: Scenario | None) -> None:
             **{key: start if key == options[words] else FIELDS[key].default for key, (_, start) in _ARRIVALS.items()}
         )
 
-    st.selectbox(
+    st.radio(
         "The effect",
         list(options),
         list(options).index(shown),
         key=widget,
         on_change=chosen,
-        filter_mode=None,
         help="Training or a change of habit often takes a period or two. If you cannot say how the effect builds, "
         "estimate it once it has settled, or on average: both need a larger trial.",
     )
     for key in given:
         widgets.field(key)
+    if given and scenario:
+        display.chart(effect_by_exposure(scenario), "effect-by-exposure", "The effect in each period of intervention")
     widgets.field("effect_sd")
 
 
@@ -65,7 +68,7 @@ def sizes() -> None:
 
 def ranges() -> None:
     """Plausible ranges for the correlations."""
-    st.caption("Give ranges, and the power must hold throughout them.")
+    st.caption("Give ranges, and the power must hold throughout them. The Stress test tab has a map.")
     for name in RANGED:
         keys = (f"{name}_low", f"{name}_high")
         if name != "iac" or state.get("iac") or any(map(_is_set, keys)):

@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from swapp.inputs import examples, scenario_fields, state, widgets
 from swapp.inputs.fields import LIMIT_KEYS
 from swapp.sections import other_figures, questions
-from swapp.toolkit import display
+from swapp.toolkit import display, navigation
 from swcore import InputError, Scenario
 from swcore.trials.costs import KINDS
 from swcore.trials.scenario import parse_scenario, scenario_toml
@@ -38,6 +38,7 @@ def sidebar(fixed: dict[str, object]) -> None:
             widgets.field(key)
         with st.container(key="questions"):
             _questions(scenario, is_planning)
+    navigation.show_announcement()
 
 
 def _questions(scenario: Scenario | None, is_planning: bool) -> None:

@@ -1,68 +1,67 @@
-"""What a planner leaves with: the tables, the paragraph, the report and the randomisation list."""
-
-from collections.abc import Callable
-from functools import partial
+"""What a planner leaves with: the cautions, the schedule, the costs, the paragraphs and the report."""
 
 import streamlit as st
 
 import swcore
-from swapp.inputs import widgets
-from swapp.toolkit import display, downloads
-from swcore.reporting import tables
-from swcore.reporting.report import report_html
-from swcore.reporting.spreadsheets import csv_bytes, xlsx_bytes
+from swapp.sections import simulation
+from swapp.toolkit import display
+from swcore.reporting import statements, tables
+from swcore.reporting.report import report_docx, report_html
 from swcore.trials.trial import Trial
 
-
-def tabs(trial: Trial) -> dict[str, Callable[[], None]]:
-    """The last two tabs of the Plan and Check pages."""
-    return {"Paragraph and report": partial(_protocol, trial), "Randomise": partial(_randomisation, trial)}
+_DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 
 
-def allocation_and_cost(trial: Trial) -> None:
-    """The allocation table and the cost by kind."""
-    left, right = st.columns(2, gap="medium")
+def cautions(trial: Trial, if_weak: str = "") -> None:
+    """The limits that a trial breaks, and any reasons to doubt its power, in one box.
+
+    `if_weak` says what to do about a power below the target.
+    """
+    found = statements.cautions(trial, is_simulated=simulation.result_for(trial) is not None)
+    if if_weak and trial.worst_power < trial.scenario.test.power:
+        found[0] += f" {if_weak}"
+    with st.container():
+        if sentences := list(filter(None, (statements.breach(trial), *found))):
+            st.warning("  \n".join(sentences))
+
+
+def roll_out(trial: Trial) -> None:
+    """The schedule, the cost by kind and the allocation."""
+    left, right = st.columns([3, 2], gap="medium")
     with left:
-        display.table(tables.allocation(trial.design))
+        display.table(tables.schedule(trial))
+        if trial.scenario.costs:
+            display.table(tables.cost_by_kind(trial))
     with right:
-        display.table(tables.cost_by_kind(trial))
+        display.table(tables.allocation(trial.design))
 
 
-def _protocol(trial: Trial) -> None:
-    """The sample-size paragraph and the report."""
-    st.download_button(
-        "Download report (HTML)", lambda: report_html(trial), "report.html", "text/html", on_click="ignore"
-    )
-    st.code(swcore.protocol_paragraph(trial), language=None, wrap_lines=True)
+def report(trial: Trial) -> None:
+    """The report in either form, and its sample-size paragraphs."""
+    simulated = simulation.result_for(trial)
+    with st.container(horizontal=True):
+        st.download_button(
+            "Download report (Word)",
+            lambda: report_docx(trial, simulation=simulated),
+            "report.docx",
+            _DOCX,
+            on_click="ignore",
+        )
+        st.download_button(
+            "Download report (HTML)",
+            lambda: report_html(trial, simulation=simulated),
+            "report.html",
+            "text/html",
+            on_click="ignore",
+        )
+    if not trial.scenario.title:
+        st.caption("To head the report with your trial's name, give it at the top of the sidebar.")
+    with st.container(key="paragraphs"):
+        st.code(swcore.protocol_paragraph(trial, simulation=simulated), language=None, wrap_lines=True)
     st.caption("Copy it with the button at its top right. Add where your ICC, CAC and target difference come from.")
 
 
-def _randomisation(trial: Trial) -> None:
-    """Names and a seed in, a list out."""
-    left, right = st.columns([2, 3], gap="medium")
-    with left:
-        text = st.text_area(
-            f"Names of the {trial.design.clusters:,} clusters, one on each line",
-            key="cluster_names",
-            height=200,
-            persist_state="session",
-            help="Paste a column from a spreadsheet. The names are not put in the page's address.",
-        )
-        seed = widgets.field("seed")
-    names = [line for line in text.splitlines() if line.strip()]
-    with right, display.errors_shown():
-        if not names or seed is None:
-            st.markdown("Paste the names and give a seed. The same names, seed and design always give the same list.")
-            return
-        table = swcore.randomise(trial.design, names, seed)
-        st.dataframe(table, hide_index=True, height=250, alt="The randomisation list")
-        name = f"randomisation-seed-{seed}"
-        with st.container(horizontal=True):
-            st.download_button("Download list (CSV)", csv_bytes(table), f"{name}.csv", "text/csv", on_click="ignore")
-            st.download_button(
-                "Download list (Excel)",
-                lambda: xlsx_bytes(table, "Randomisation"),
-                f"{name}.xlsx",
-                downloads.XLSX,
-                on_click="ignore",
-            )
+def roll_out_and_report(trial: Trial) -> None:
+    """Both, for a page that has one tab for them."""
+    roll_out(trial)
+    report(trial)

@@ -1,7 +1,8 @@
 """The pieces that every page is laid out with."""
 
+import html
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import pandas as pd
@@ -9,11 +10,12 @@ import streamlit as st
 from plotly import graph_objects as go
 from streamlit.delta_generator import DeltaGenerator
 
-from swapp.inputs import state, widgets
+from swapp.inputs import lists, state, widgets
 from swapp.inputs.messages import in_page_words
-from swcore import InputError
+from swcore import Design, InputError, plots
 
 _LONG_TABLE = 30
+_CELLS_RUN_UNASKED = 20_000
 
 
 def plain(text: str) -> str:
@@ -63,6 +65,11 @@ def chart(figure: go.Figure, name: str, description: str) -> None:
     st.plotly_chart(figure, key=f"chart-{name}", config=config, alt=description)
 
 
+def schematic(designs: Design | Mapping[str, Design], name: str, description: str) -> None:
+    """One design or several, with the planner's names for the periods."""
+    chart(plots.schematic(designs, period_labels=lists.labels(state.get("period_labels"))), name, description)
+
+
 def table(frame: pd.DataFrame) -> None:
     """A table of text. A long one scrolls."""
     if len(frame) > _LONG_TABLE:
@@ -73,6 +80,52 @@ def table(frame: pd.DataFrame) -> None:
                 ('<div class="scrolls" tabindex="0">', "</div>")
             )
         )
+
+
+def table_with_buttons(frame: pd.DataFrame, key: str, buttons: Sequence[str]) -> int | None:
+    """A short table whose rows end in a button, where they have a label for one. Returns the row clicked."""
+    clicked = None
+    with st.container(key=f"rows-{key}", gap=None):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.html(_cells(frame.columns, "heading", hidden=[""] * frame.shape[1]))
+        for row, (values, label) in enumerate(zip(frame.itertuples(index=False), buttons, strict=True)):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.html(_cells(values, "", hidden=frame.columns))
+                if label and st.button(label, key=f"{key}-{row}", type="tertiary"):
+                    clicked = row
+    return clicked
+
+
+def _cells(values: Iterable[object], kind: str, hidden: Iterable[str]) -> str:
+    """A row of `table_with_buttons`. A screen reader hears the `hidden` heading before each value."""
+    cells = (
+        f'<span><span class="unseen">{html.escape(heading)} </span>{html.escape(str(value))}</span>'
+        for heading, value in zip(hidden, values, strict=True)
+    )
+    return f'<div class="cells {kind}">{"".join(cells)}</div>'
+
+
+def is_large(design: Design) -> bool:
+    """Whether the slower calculations should wait to be asked for."""
+    return len(design.allocation) * design.periods > _CELLS_RUN_UNASKED
+
+
+def is_wanted(design: Design, what: str) -> bool:
+    """Whether to go on with a slow calculation: for a large design, only once the planner has asked."""
+    asked = st.session_state.setdefault("asked", {})
+    if not is_large(design) or asked.get(what) == design:
+        return True
+    label = "Work it out (this design is large, so it can take a minute)"
+    st.button(label, on_click=asked.update, args=({what: design},))
+    return False
+
+
+def folded(label: str, show: Callable[[], None]) -> None:
+    """A section that is worked out only while it is open."""
+    section = st.expander(label, key=f"folded-{label}", on_change="rerun")
+    if section.open:
+        with section:
+            show()
 
 
 def tabs(key: str, contents: Mapping[str, Callable[[], None]]) -> None:

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from swapp import paths
 from swapp.inputs import examples, links, lists, scenario_fields, state
-from swapp.toolkit import display
+from swapp.toolkit import display, navigation
 from swcore import Design, round_design
 from swcore.model.design import shares
 from swcore.optimum.rounding import apportion
@@ -83,4 +82,4 @@ def _open_in_check(design: Design, chosen_for: Correlation | None, m: float | No
         state.put(m=m, other_m=lists.numbers_text(others))
     st.session_state.reading_notes = []
     st.session_state.chosen_for = (state.get("design"), chosen_for)
-    st.switch_page(paths.page("check"), query_params=links.to_query(state.inputs()))
+    navigation.go_to("check")

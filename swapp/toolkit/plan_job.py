@@ -11,6 +11,7 @@ from swcore import Scenario
 from swcore.basics import maxima, require
 from swcore.planning.planner import Plan, watched_plan
 from swcore.reporting import statements
+from swcore.trials.trial import Trial
 
 _NAME = "plan"
 # Most searches end within this time, and the page is then drawn only once.
@@ -23,8 +24,10 @@ def best_so_far(scenario: Scenario, seconds: float, slot: DeltaGenerator) -> tup
     seconds = require.number("The search time", seconds, at_least=0, at_most=maxima.PLAN_SECONDS_IN_APP)
     untitled = Scenario.from_dict(scenario.to_dict() | {"title": ""})
 
+    hint = st.session_state.pop("plan_hint", None)
+
     def search(job: background.Job[Plan]) -> Plan:
-        return watched_plan(untitled, seconds, job.keep, job.cancelled)
+        return watched_plan(untitled, seconds, job.keep, job.cancelled, hint)
 
     job = background.job(_NAME, (untitled, seconds), search)
     job.finished.wait(max(FIRST_WAIT - (time.monotonic() - job.started), 0))
@@ -47,6 +50,11 @@ def follow(shown: Plan, slot: DeltaGenerator) -> None:
         if job.latest and job.latest.design != shown.design and time.monotonic() - drawn > _BETWEEN_REDRAWS:
             break
     st.rerun()
+
+
+def start_from(trial: Trial) -> None:
+    """Make the next search end with nothing worse than this trial."""
+    st.session_state.plan_hint = trial
 
 
 def stop() -> None:

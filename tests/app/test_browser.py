@@ -4,6 +4,7 @@ import csv
 import re
 import tomllib
 
+import docx
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -15,6 +16,8 @@ from tests.browser import answer, serving, settle
 expect.set_options(timeout=30_000)
 FILES = reference.DATA / "design-files"
 PAGES = ["", "two-period", "multi-period", "simple-designs", "plan", "check"]
+# The grid's corner cell has no heading, and the uploader's drop zone has both a label and role="presentation".
+STREAMLITS = {"empty-table-header": 'aria-colindex="1"', "presentation-role-conflict": "stFileUploaderDropzone"}
 
 
 def visit(page, address):
@@ -48,6 +51,16 @@ def downloaded(page, folder, name="Download allocation (CSV)"):
 def upload(page, area, path):
     page.get_by_test_id(area).locator("input[type=file]").set_input_files(path)
     settle(page)
+
+
+def violations(page):
+    """What axe-core finds, less the two faults in Streamlit's own markup."""
+    return {
+        rule["id"]: node["html"]
+        for rule in Axe().run(page).response["violations"]
+        for node in rule["nodes"]
+        if rule["id"] not in STREAMLITS or STREAMLITS[rule["id"]] not in node["html"]
+    }
 
 
 def test_a_cold_deep_link(page):
@@ -162,7 +175,7 @@ def test_a_long_search_shows_progress_and_is_replaced(page, url):
 
 def test_upload_settle_an_ambiguity_and_survive_a_bad_file(page, url, tmp_path):
     visit(page, f"{url}/check")
-    click(page, "tab", "Upload")
+    click(page, "radio", "Upload")
     upload(page, "stMain", FILES / "unnamed-first-column.csv")
     expect(answer(page)).to_contain_text("63 clusters")
     click(page, "button", "Read as counts")
@@ -176,7 +189,7 @@ def test_upload_settle_an_ambiguity_and_survive_a_bad_file(page, url, tmp_path):
 
 def test_paste_and_markup_stays_text(page, url):
     visit(page, f"{url}/check")
-    click(page, "tab", "Paste")
+    click(page, "radio", "Paste")
     markup = "**b** :red[c] <i>d</i> $e$ :smile: www.a.test [f](g)"
     page.get_by_role("textbox", name="Paste a table").fill(f"P1;P2;P3\n0;{markup};1\n0;0;0")
     click(page, "button", "Read the table")
@@ -204,7 +217,7 @@ def test_edit_the_grid(page, url, tmp_path):
     type_in(0.3, 1, "30")
     expect(answer(page)).to_contain_text("72 clusters and 93 cluster-periods")
     type_in(0.9, 1, "7")
-    expect(page.get_by_role("alert")).to_contain_text("Row 1, period 2 of the grid must be 0, 1 or X")
+    expect(page.get_by_role("alert")).to_contain_text("Row 1, period 2 of the grid must be 0, 1, X or W")
     grid = page.get_by_test_id("stDataFrame").bounding_box()
     type_in(0.9, 1, "0")
     expect(answer(page)).to_contain_text("72 clusters and 123 cluster-periods")
@@ -220,11 +233,29 @@ def test_a_randomisation_list(page, url, tmp_path):
     rows = list(csv.DictReader(downloaded(page, tmp_path, "Download list (CSV)").read_text().splitlines()))
     expected = swcore.randomise(swcore.Design({"01": 2, "00": 1}), ["East", "North", "West"], 7)
     assert [(row["cluster"], row["seed"]) for row in rows] == [(name, "7") for name in expected["cluster"]]
+    assert list(rows[0]) == ["cluster", "sequence", "period_1", "period_2", "seed"]
+    (tmp_path / "wards.csv").write_text("Ward,Stratum,Size\nAsh,rural,30\nOak,urban,45\nElm,urban,80\n")
+    upload(page, "stMain", tmp_path / "wards.csv")
+    expect(page.get_by_text("With these sizes, this allocation has")).to_be_visible()
+    rows = list(csv.DictReader(downloaded(page, tmp_path, "Download list (CSV)").read_text().splitlines()))
+    assert {row["cluster"]: row["stratum"] for row in rows} == {"Ash": "rural", "Oak": "urban", "Elm": "urban"}
+    assert [row["starts"] for row in rows] == ["2", "2", "Not during the trial"]
+
+
+def test_plan_for_a_slow_start_from_check(page, url):
+    visit(page, f"{url}/check?design=011:9,001:9&difference=0.2")
+    click(page, "tab", "Stress test")
+    row = page.locator(".st-key-rows-stress").get_by_test_id("stHorizontalBlock").filter(has_text="half-size").first
+    row.get_by_role("button", name="Plan for this").click()
+    expect(page.get_by_text("Proven: no one-way design")).to_be_visible()
+    expect(page).to_have_url(re.compile(r"/plan\?(?=.*ramp=0\.5)(?=.*trial_periods=3)"))
 
 
 def test_the_report_opens_offline(page, url, tmp_path):
     visit(page, f"{url}/plan?title=<b>Mine</b>")
-    click(page, "tab", "Paragraph and report")
+    click(page, "tab", "Report")
+    document = docx.Document(downloaded(page, tmp_path, "Download report (Word)"))
+    assert "<b>Mine</b>" in [paragraph.text for paragraph in document.paragraphs]
     report = downloaded(page, tmp_path, "Download report (HTML)")
     page.context.set_offline(True)
     page.goto(report.as_uri())
@@ -239,6 +270,7 @@ def test_the_answer_and_its_picture_are_on_the_first_screen(page, url, path):
     expect(answer(page)).to_be_in_viewport(ratio=1)
     expect(page.locator(".js-plotly-plot").first).to_be_in_viewport(ratio=1)
     expect(page.get_by_role("button", name="Download allocation (CSV)").first).to_be_visible()
+    assert page.get_by_role("tab").count() <= 6
     assert not re.search(r"\d\.\d{8}", page.get_by_test_id("stMain").inner_text())
     page.set_viewport_size({"width": 390, "height": 800})
     settle(page)
@@ -250,5 +282,17 @@ def test_the_answer_and_its_picture_are_on_the_first_screen(page, url, path):
 def test_axe_finds_nothing_of_ours(page, url, path, theme):
     page.emulate_media(color_scheme=theme)
     visit(page, f"{url}/{path}")
-    found = {violation["id"]: violation["nodes"][0]["html"] for violation in Axe().run(page).response["violations"]}
-    assert found == {}
+    assert violations(page) == {}
+
+
+def test_axe_finds_nothing_with_every_input_open(page, url):
+    visit(page, f"{url}/check?design=0W1:9,011:9,000:9&ramp=0.5&iac=0.4&outcome=binary&icc_high=0.05&cac_low=0.7")
+    click(page, "radio", "Familiar design")
+    click(page, "tab", "Stress test")
+    page.get_by_test_id("stSidebar").locator("summary").evaluate_all("all => all.forEach(each => each.click())")
+    settle(page)
+    expect(field(page, "Highest IAC")).to_be_visible()
+    assert violations(page) == {}
+    page.set_viewport_size({"width": 390, "height": 800})
+    settle(page)
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth - main.clientWidth") == 0

@@ -1,5 +1,7 @@
 """The pages without a browser: every link parameter and widget meets bad values, and every tab draws."""
 
+from unittest import mock
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -39,17 +41,21 @@ USES = {
     **{key: ("plan", COSTS, -1) for key in FIELDS if key.startswith("cost_") and key != "cost_cluster_period"},
     "seed": ("plan", {"tab": "Randomise"}, -1),
 }
+WIDER = {
+    "m": 37.5,
+    "outcome": "binary",
+    "link": "logit",
+    "size_cv": 0.5,
+    "effect_sd": 0.1,
+    "icc_high": 0.04,
+    "cac_low": 0.7,
+    "period_labels": "<b>Jan, Feb",
+}
 TABS = {
     "multi_period": ["Greedy search", "Flip map and extra periods", "If ρ is uncertain", "The two forms"],
-    "plan": ["Tidy alternative", "Side by side", "Sensitivity", "Paragraph and report", "Randomise"],
-    "check": ["What matters most", "Side by side", "Sensitivity", "Paragraph and report", "Randomise"],
+    "plan": ["Other designs", "Stress test", "Simulate", "Report", "Randomise"],
+    "check": ["Improve it", "Stress test", "Simulate", "Roll-out and report", "Randomise"],
 }
-
-
-@pytest.fixture(autouse=True)
-def _wait_for_the_search(monkeypatch):
-    """AppTest forgets the open tab when a page redraws itself, as Plan does if its search outlasts the first wait."""
-    monkeypatch.setattr(plan_job, "FIRST_WAIT", 60)
 
 
 def opened(name, tab=None, reported=None, **query):
@@ -66,7 +72,9 @@ def opened(name, tab=None, reported=None, **query):
 def rerun(app, name, tab=None):
     if tab:
         app.session_state[f"{name.replace('_', '-')}-tab"] = tab
-    app.run()
+    # AppTest forgets the open tab when a page redraws itself, as Plan does if its search outlasts the first wait.
+    with mock.patch.object(plan_job, "FIRST_WAIT", 60):
+        app.run()
     assert not app.exception
     return app
 
@@ -152,6 +160,10 @@ def test_a_number_too_large_for_a_link_is_not_taken():
         ("check", {"design": "0:1,1:1"}),
         ("check", {"design": "0101:2500,1010:2500", "max_clusters": 10, "budget": 100}),
         ("check", {"design": "1XX:0.3,01X:0.2,X01:0.2,XX0:0.3", "costs": "true"}),
+        ("plan", WIDER | {"trial_periods": 3, "ramp": 0.5, "max_starts_per_period": 20, "time_limit": 1}),
+        ("check", WIDER | {"design": "0W11:9,0011:9,000X:9", "delay": 1, "iac": 0.4, "churn": 0.3, "sides": 1}),
+        ("check", {"design": "011X:2,001X:2,X011:2,X001:2", "time_trend": "by-batch", "exposure_weights": "1, 1"}),
+        ("check", {"design": "01:2,00:2", "sizes": "01:10_20-30,00:15_40", "distribution": "t"}),
     ],
 )
 def test_every_tab_draws_at_the_legal_extremes(name, query):
