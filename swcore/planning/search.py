@@ -26,6 +26,8 @@ from swcore.trials.scenario import Scenario
 _TURN = 3
 # The first integer programme of a branch has this many seconds, and each later one this many times more.
 _FIRST_SECONDS, _MORE_SECONDS = 0.5, 1.5
+# Another follows at once if less than this share of those seconds has gone.
+_REPEAT_WITHIN = 0.5
 # With many periods a proof is unlikely, so each round makes more walks: this many more for every 7 periods.
 _EXTRA_WALKS, _PERIODS_FOR_EXTRA, _ROUNDS_OF_GROWTH = 3, 7, 8
 # Past the time limit, further values of m get a rough bound for this many seconds, and then none.
@@ -148,7 +150,7 @@ class Search:
     def _prove(self, branch: Branch) -> list[Region] | None:
         """Try to show that a branch has no better design. Returns its parts if that calls for dividing it."""
         seconds = _FIRST_SECONDS * _MORE_SECONDS ** min(branch.rounds, 30)
-        for attempt in (self._ask_solver, self._list_supports):
+        for attempt in (self._cut_until_closed, self._list_supports):
             if branch.is_open and not self._stopped():
                 parts = attempt(branch, min(seconds, self._deadline - time.monotonic()))
                 if parts is not None:
@@ -163,6 +165,16 @@ class Search:
             self._supports[branch] = Supports(branch)
         end = time.monotonic() + seconds
         return self._supports[branch].advance(lambda: time.monotonic() > end or self._cancelled())
+
+    def _cut_until_closed(self, branch: Branch, seconds: float) -> list[Region] | None:
+        """Ask the solver again with each new cut, for as long as it answers quickly."""
+        began = time.monotonic()
+        while True:
+            cuts = len(branch.region.problem.cuts)
+            parts = self._ask_solver(branch, began + seconds - time.monotonic())
+            is_stuck = len(branch.region.problem.cuts) == cuts or time.monotonic() > began + seconds * _REPEAT_WITHIN
+            if parts or is_stuck or not branch.is_open or self._stopped():
+                return parts
 
     def _ask_solver(self, branch: Branch, seconds: float) -> list[Region] | None:
         """Ask HiGHS for a better design, keep its bounds, and learn from each design that it finds."""
