@@ -1,6 +1,6 @@
-"""Feed the design and scenario readers damaged files: `python -m validation.fuzz [SECONDS] [SEED]`.
+"""Feed damaged designs, lists of clusters and scenarios to their readers: `python -m validation.fuzz [SECONDS] [SEED]`.
 
-A fault is any exception but InputError, a message of more than one short line, or a read that takes over 2 s.
+A fault is any exception but InputError, a message of more than one short line, or a read that takes over 2 s of CPU.
 """
 
 import io
@@ -13,18 +13,56 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
+import pandas as pd
+
 from swcore import AmbiguousTable, Design, InputError
+from swcore.reading.clusters import read_clusters
 from swcore.reading.designs import read_table
-from swcore.reporting.spreadsheets import allocation_xlsx
+from swcore.reporting.spreadsheets import allocation_xlsx, xlsx_bytes
 from swcore.trials.scenario import parse_scenario, scenario_toml
+
+Reader = Callable[[bytes, random.Random], None]
+Mutation = Callable[[bytes, random.Random], bytes]
 
 ROOT = Path(__file__).parents[1]
 PIECES = [
     *(piece.encode() for piece in ',;\t|\n\r" \0=#[]{}.-01X2²٣é\ufeff'),
     *(b"nan", b"inf", b"1e99", b"-1", b"9" * 400, b"Total", b"n", b"share", b"01X", b"Period 1", b"sep=", b"Key", b"%"),
     *(b"true", b"[[a]]", b"1979-05-27", b"\xff\xfe", b"\x81", b"1,000", b"XFD1048576", b"999999999", b"control", b"T"),
+    *(piece.encode() for piece in "W*†¹O"),
+    *(b"UC", b"five", b"Jan", b"Q4", b"2027-02-30", b"1/2/27", b"(n=5)", b"1-5", b"Baseline", b"0.5", b"[]", b"1.5"),
+    *(b"cluster", b"period", b"trt", b"year", b"size", b"stratum", b"icc", b"sequence", b"Mean", b"X = control"),
     b'</sheetData><mergeCells><mergeCell ref="B2:XFD1048576"/></mergeCells><sheetData>',
 ]
+TABLES = [
+    "Table 1\n,2027,,2028,\nWave,Dec,Nov,Jan,Feb\nEarly (five clinics),TR*,UC,NP,NP\nLate (8 clinics),UC,UC,TR,NP\n"
+    "Mean,0,0,0.5,1\nUC,usual care\nNP,new programme\n* Training only",
+    "Seq,Clusters,1,2,3,Size,,ICC,0.05\nA,5,0,W,1,30,,CAC,1\nB,8,0,0,1,45,,m,20\nTotal,13",
+    "Month,Ash,Oak\nJan,0,0\nFeb,1,0\nMar,1,1\nClusters,5,8",
+    "site,date,trt,n\nA,01/02/2027,0,9\nA,01/03/2027,1,0\nA,01/05/2027,1,8\nB,01/02/2027,0,7\nB,01/05/2027,0,6",
+    "id,ward,year,month,arm,y\n1,A,2027,Dec,C,1\n2,A,2027,Dec,C,0\n3,A,2028,Jan,I,1\n4,B,2027,Dec,C,1\n5,B,2028,Jan,C,0",
+    "sequence,period,condition,clusters\n1,pre,0,5\n1,post,1,5\n2,pre,0,8\n2,post,0,8",
+    "sequence,clusters\nW11,2\n0W1,3\n00X,1",
+]
+CLUSTER_LISTS = [
+    "St Mary's, Leeds\nYork\nHull",
+    'Our wards\nID,Ward,Stratum,Size\n1,"Ash, east",rural,30\n2,Oak,urban,"1,200"\nTotal,,,1230',
+    "Ash\trural\t30\nOak\turban\t45\nElm\trural\t80",
+]
+WIDER_SCENARIO = """title = "Café"
+trial = {periods = 4, m = 12.5, size_cv = 0.5, time_trend = "linear"}
+correlation = {icc = 0.05, cac = 0.8, iac = 0.4, churn = 0.2, individual_decay = 0.9}
+outcome = {type = "binary", p0 = 0.3, p1 = 0.2, link = "logit"}
+test = {sides = 1}
+uncertainty = {icc = [0.01, 0.1], cac = [0.7, 1.0], iac = [0.3, 0.6]}
+limits = {min_clusters = 12, max_starts_per_period = 4, max_sequences = 5, min_clusters_per_sequence = 2}
+[intervention]
+effect_sd = 0.1
+"""
+EFFECTS = ["ramp = [0.5, 0.8]", "delay = 1", "exposure_weights = [0, 1, 1]"]
+KEYS = ["X", "1", "empty", "column-1", "column-2", "row-1", "row-2", "row-3", "rows", "order", "counts", "cluster"]
+READINGS = ["control", "intervention", "counts", "sizes", "period", "header", "design", "left-out", "periods"]
+READINGS += ["cluster-periods", "by-number", "column-2", "started-without-data"]
 
 
 def mutated(content: bytes, rng: random.Random) -> bytes:
@@ -49,16 +87,25 @@ def mutated_workbook(content: bytes, rng: random.Random) -> bytes:
 
 
 def read_design(content: bytes, rng: random.Random) -> None:
-    """Read a table, answering its questions at random."""
-    answers: dict[str, str] = {}
-    while len(answers) < 8:
+    """Read a table, answering its questions at random, and now and then one that it did not ask."""
+    answers = {rng.choice(KEYS): rng.choice(READINGS)} if rng.random() < 0.3 else {}
+    while len(answers) < 12:
         try:
-            read_table(content, answers)
+            reading = read_table(content, answers)
+            sized = {sequence: len(sizes) for sequence, sizes in (reading.sizes or {}).items()}
+            assert reading.sizes is None or sized == reading.design.allocation
             return
         except AmbiguousTable as question:
             if question.key in answers:
                 raise RuntimeError("A settled question was asked again.") from question
             answers[question.key] = rng.choice(question.readings)
+
+
+def read_list(content: bytes, rng: random.Random) -> None:
+    """Read a list of clusters, pasted or uploaded, and check that it says as much of each."""
+    found = read_clusters(rng.choice([content, content.decode(errors="replace")]), rng.choice([None, 3]))
+    assert len(set(found.names)) == len(found.names)
+    assert all(known is None or list(known) == found.names for known in (found.strata, found.sizes))
 
 
 def read_scenario(content: bytes, _: random.Random) -> None:
@@ -67,9 +114,9 @@ def read_scenario(content: bytes, _: random.Random) -> None:
     assert parse_scenario(scenario_toml(scenario).encode()).to_dict() == scenario.to_dict()
 
 
-def fault(read: Callable[[bytes, random.Random], None], content: bytes, rng: random.Random) -> str | None:
+def fault(read: Reader, content: bytes, rng: random.Random) -> str | None:
     """What went wrong in reading this content, if anything."""
-    start = time.monotonic()
+    start = time.process_time()
     try:
         read(content, rng)
     except InputError as error:
@@ -77,19 +124,34 @@ def fault(read: Callable[[bytes, random.Random], None], content: bytes, rng: ran
             return f"An unwieldy message: {str(error)[:30]}"
     except Exception:
         return traceback.format_exc(limit=-1)
-    return "A slow read" if time.monotonic() - start > 2 else None
+    return "A slow read" if time.process_time() - start > 2 else None
+
+
+def kinds_of_file() -> list[tuple[int, Reader, Mutation, list[bytes]]]:
+    """How often to try each kind of file, with its reader, the way to damage it and its samples."""
+    data = ROOT / "tests" / "data"
+    tables = [path.read_bytes() for suffix in ("csv", "txt") for path in sorted(data.rglob(f"*.{suffix}"))]
+    scenarios = [path.read_bytes() for folder in (data, ROOT / "examples") for path in sorted(folder.rglob("*.toml"))]
+    scenarios += [(WIDER_SCENARIO + effect).encode("cp1252") for effect in EFFECTS]
+    allocation = allocation_xlsx(Design({"1XX": 2, "0W1": 1, "XX0": 2}))
+    wards = xlsx_bytes(pd.DataFrame({"cluster": ["Ash", "Oak"], "stratum": ["N", "S"], "size": [30, 45]}), "Wards")
+    return [
+        (15, read_design, mutated, tables),
+        (20, read_design, mutated, [table.encode() for table in TABLES]),
+        (8, read_list, mutated, [text.encode() for text in CLUSTER_LISTS]),
+        (10, read_scenario, mutated, scenarios),
+        (1, read_design, mutated, [allocation]),
+        (1, read_design, mutated_workbook, [allocation]),
+        (1, read_list, mutated_workbook, [wards]),
+    ]
 
 
 def main(seconds: float = 180, seed: float = 0) -> int:
     """Fuzz for this long, print each kind of fault once, and return how many kinds there were."""
     rng, deadline, faults, runs = random.Random(seed), time.monotonic() + seconds, set(), 0
-    data, workbook = ROOT / "tests" / "data", allocation_xlsx(Design({"1X": 2, "01": 1, "X0": 2}))
-    tables = [path.read_bytes() for suffix in ("csv", "txt") for path in sorted(data.rglob(f"*.{suffix}"))]
-    scenarios = [path.read_bytes() for folder in (data, ROOT / "examples") for path in sorted(folder.rglob("*.toml"))]
-    kinds = [(read_design, mutated, tables), (read_scenario, mutated, scenarios)]
-    kinds += [(read_design, mutate, [workbook]) for mutate in (mutated, mutated_workbook)]
+    kinds = kinds_of_file()
     while time.monotonic() < deadline:
-        read, mutate, samples = rng.choices(kinds, [20, 8, 1, 2])[0]
+        _, read, mutate, samples = rng.choices(kinds, [kind[0] for kind in kinds])[0]
         content, runs = mutate(rng.choice(samples), rng), runs + 1
         if (found := fault(read, content, rng)) and found not in faults:
             faults.add(found)

@@ -101,7 +101,8 @@ def is_misspelt(text: str) -> bool:
 
 def is_annotated(text: str) -> bool:
     """Whether a cell is a condition with something added, as in "control (n=20)" or "1a"."""
-    match = re.fullmatch(r"(.+?) ?\(.*\)|([01]) ?[^\d\s]{1,2}|(\w{4,}|usual care) [a-z]", unmarked(text), re.IGNORECASE)
+    form = r"(.+?) ?\(.*\)|[(\[](.+)[)\]]|([01]) ?[^\d\s]{1,2}|([a-z]{4,}|usual care)(?: [a-z]| ?[^a-z]{1,3})"
+    match = re.fullmatch(form, unmarked(text), re.IGNORECASE)
     return is_word(text) and match is not None and is_condition(match[match.lastindex or 0])
 
 

@@ -51,16 +51,14 @@ def is_header(texts: list[str]) -> bool:
 
 def heads_numbers(rows: list[Row]) -> bool:
     """Whether the first row, with no number of its own, has a word above a column of numbers."""
+    if len(rows) < 2:
+        return False
     first, *rest = rows
-    return (
-        bool(rest)
-        and all(cells.number(text) is None for text in first.cells)
-        and (
-            names_clusters(first.cells[0])
-            or any(
-                cells.is_word(text) and not re.search(r"\d", text) and _is_numeric([row.text(at) for row in rest])
-                for at, text in enumerate(first.cells)
-            )
+    return all(cells.number(text) is None for text in first.cells) and (
+        names_clusters(first.cells[0])
+        or any(
+            cells.is_word(text) and not re.search(r"\d", text) and _is_numeric([row.text(at) for row in rest])
+            for at, text in enumerate(first.cells)
         )
     )
 

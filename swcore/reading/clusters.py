@@ -144,6 +144,7 @@ def _is_lone_header(rows: list[Row], expected: float | None, is_pasted: bool) ->
 
 
 def _from_table(rows: list[Row], notes: list[str]) -> ClusterList:
+    rows = [row for row in rows if not re.fullmatch(r"```\w*|[-:=]{3,}", "".join(row.cells))]  # Markdown's rules.
     at = _header_index(rows)
     if at is None and cluster_columns.heads_numbers(rows):
         at = 0
@@ -155,12 +156,12 @@ def _from_table(rows: list[Row], notes: list[str]) -> ClusterList:
     if titles:
         notes.append(f"Left out as titles or totals: row {', '.join(str(row.number) for row in titles)}.")
     if not body:
-        raise InputError("The list has a header but no clusters.")
+        raise InputError("The list has no clusters under its header.")
     if header and (wide := next((row for row in body if any(row.cells[len(header) :])), None)):
         raise InputError(f"Row {wide.number} has more cells than the header. Put a name with a comma in double quotes.")
     roles = cluster_columns.roles_of(header, body, notes, _HEADER_ADVICE)
     names = _names(body, roles.name)
-    strata = [" / ".join(_needed(row, index, "stratum") for index in roles.strata) for row in body]
+    strata = [" / ".join(parts) for parts in zip(*(_strata(body, at, notes) for at in roles.strata), strict=True)]
     return ClusterList(
         names,
         dict(zip(names, strata, strict=True)) if roles.strata else None,
@@ -184,6 +185,15 @@ def _names(rows: list[Row], index: int) -> list[str]:
                 f"in rows {first} and {row.number}."
             )
     return list(first_rows)
+
+
+def _strata(rows: list[Row], index: int, notes: list[str]) -> list[str]:
+    """A column of strata, with one spelling for each: a stray "Rural" must not become a stratum of its own."""
+    texts, spellings = [_needed(row, index, "stratum") for row in rows], dict[str, str]()
+    same = {text: spellings.setdefault(cells.folded(text[:200]).rstrip("."), text) for text in dict.fromkeys(texts)}
+    if other := next((text for text in same if same[text] != text), None):
+        notes.append(f"{formats.shown(other)} and {formats.shown(same[other])} are read as one stratum.")
+    return [same[text] for text in texts]
 
 
 def _sizes(rows: list[Row], index: int) -> list[float]:

@@ -44,7 +44,7 @@ def _by_name(name: str, column: list[str], names: list[str]) -> str | None:
     is_cells = all(map(cells.meaning, column))
     if is_cells and name and names.count(name) > 1:
         return PERIOD
-    if headers.names_an_input(name, surely=is_cells):
+    if headers.names_an_input(name, surely=is_cells and (any(column[1:]) or len(column) < 2)):
         return INPUTS
     return PERIOD if is_cells and headers.may_name_a_period(name) else headers.role_of(name)
 
@@ -89,7 +89,11 @@ def _by_content(
             return PERIOD
         return LABELS if from_left and (name or all(column)) else ask("labels", LABELS, PERIOD)
     with_cells = [at for at in others if any(map(cells.is_condition, columns[at]))]
-    if may_be_period and _may_be_inputs(name, column, [names[at] for at in with_cells], choices):
+    is_apart = index > 1 and not from_left and not name and not any(columns[index - 1])
+    has_fraction = any(0 < (cells.number(text) or 0) < 1 and text not in choices for text in column)
+    if may_be_period and (
+        (is_apart and has_fraction) or _may_be_inputs(name, column, [names[at] for at in with_cells], choices)
+    ):
         return ask("inputs or other figures, to leave out like labels", LABELS, PERIOD)
     if may_be_period and headers.may_name_a_period(name):
         return PERIOD

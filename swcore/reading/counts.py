@@ -33,7 +33,8 @@ _LIST = re.compile(rf".*\b(?:{UNITS})s (\w{{1,3}}(?:(?:, ?|,? and | ?& ?)\w{{1,3
 
 
 def _in_digits(label: str) -> str:
-    return _SPELT.sub(lambda match: str(_WORDS.get(match[1], 0) + _WORDS[match[2]]), cells.unmarked(label).lower())
+    text = cells.unmarked(label).lower().replace("a dozen", "12")
+    return _SPELT.sub(lambda match: str(_WORDS.get(match[1], 0) + _WORDS[match[2]]), text)
 
 
 def within(label: str, plainly: bool = False) -> int | None:
@@ -61,7 +62,7 @@ def may_hold_counts(column: list[str], names_one_cluster: bool) -> bool:
 
 def amount(row: Row, index: int, role: str, choices: Choices) -> float:
     """The count or share of clusters in a cell."""
-    text = row.cells[index]
+    text = row.cells[index] if index < len(row.cells) else ""
     where = f"Row {row.number}, column {index + 1} holds {formats.shown(text) if text else 'nothing'}"
     if role == COUNTS and re.fullmatch(r"[1-9]\d{0,2}[.,' ]\d{3}", text):
         question = f"{where}. The mark may separate thousands, or decimals."

@@ -185,28 +185,29 @@ def _numbers_the_periods(row: Row, below: list[Row], choices: Choices) -> bool:
 
 def _is_data(row: Row, body: list[Row], has_header: bool, choices: Choices) -> bool:
     """Whether a row with no condition in it, just above the design, is part of it."""
-    over, matrix = _over(row, body), matrix_of(body)
-    if not over or "=" in "".join(row.cells).replace("n=", "").replace("n =", "") or _names_the_periods(row, body):
+    over, matrix, label = _over(row, body), matrix_of(body), row.cells[0]
+    if not over or any(map(cells.is_condition, row.cells)) or all("=" in text for text in over):
         return False
-    if any(map(cells.is_condition, row.cells)):
-        return False  # It has been judged to be prose.
     if all(cells.meaning(text) or cells.number(text) == 2 for text in over):
         return True
     used = {text for other in body for text in other.cells[min(matrix[0], 1) :]}
     shared = [text for text in over if text in used]
-    if 2 * len(shared) > len(over) and (len(set(over)) < len(over) or not headers.is_corner(row.cells[0])):
+    if 2 * len(shared) > len(over) and (len(set(over)) < len(over) or not headers.is_corner(label)):
         return True
     is_labelled = 0 not in matrix
-    if (is_labelled and not row.cells[0]) or headers.is_corner(row.cells[0]):
+    if (is_labelled and not label) or headers.is_corner(label) or headers.describes_periods(label):
         return False
-    values = [value for text in over if (value := cells.number(text)) is not None]
-    words = [
-        text
-        for text in over
-        if cells.is_word(text) and not (headers.may_name_a_period(text) or headers.is_corner(text))
-    ]
-    is_partial = bool(values) and max(values) < 1
-    is_spelt = any(map(cells.is_annotated, over))
-    if is_partial or is_spelt or shared or (words and (has_header or any(row.cells.count(word) > 1 for word in words))):
+    # Under a whole header, a row with a name of its own is a cluster, unless it gives the periods' dates.
+    is_named = is_labelled and has_header and not all(map(headers.names_a_period, over))
+    is_annotated = is_labelled and any(map(cells.is_annotated, over))
+    if is_named or is_annotated or (not _names_the_periods(row, body) and (shared or _resembles_cells(row, over))):
         return choices.ask_about_row(row.number, row.cells, "be a header", HEADER)
     return False
+
+
+def _resembles_cells(row: Row, over: list[str]) -> bool:
+    """Whether a row has fractions, or repeats a word that says nothing of time."""
+    values = [value for text in over if (value := cells.number(text)) is not None]
+    words = [text for text in over if cells.is_word(text) and row.cells.count(text) > 1]
+    has_codes = not all(headers.may_name_a_period(word) or headers.is_corner(word) for word in words)
+    return has_codes or (bool(values) and max(values) < 1)

@@ -24,10 +24,10 @@ _ROLES = (
 _INPUT = r"icc|cac|iac|power|sd|cv|rho|sigma2?|effect( size)?|variance|costs?|budget|(parameter|input|assumption)s?"
 _GREEK_INPUT = r"(alpha|beta|delta|theta|tau|mu|rho|sigma|icc) ?[a-z\d]?|values?"  # Periods could be called so too.
 # The columns of a long table. A name earlier in a list outranks a later one.
-_SUFFIX = r"( ?(id|no|nr|num|number|name|code|index|f|factor))?"
+_SUFFIX = r"( ?(id|no|nr|num|number|name|code|index|f|factor|var))?"
 _LONG_NAMES = {
-    CLUSTER: (r"cluster|clust|clus|cl", rf"{UNITS}|facility|community|icu|team|(care|nursing) home", r"id|i|k"),
-    PERIOD: (r"(time |study |calendar )?period|time|time ?point|per", rf"(study |calendar )?({_TIMES})|t|j"),
+    CLUSTER: (r"cluster|clust|clus|cl", rf"{UNITS}|hosp|facility|community|icu|team|(care|nursing) home", r"id|i|k"),
+    PERIOD: (r"(time|study|calendar)? ?period|time|time ?point|per", rf"(study |calendar )?({_TIMES})|t|j"),
     CONDITION: (
         r"(on |in |is )?(trt|tx|rx|treat|treated|treatment|interv|intervention|int|condition|cond|exposed)"
         r"( ?(status|indicator|on|ind|flag))?",
@@ -91,6 +91,11 @@ def names_time(label: str) -> bool:
     """Whether a label is just a word for time, such as Month or Study period."""
     words = words_of(re.sub(r"\(\D*\)", "", label))
     return re.fullmatch(rf"((time|study|trial|calendar|start) )?({_TIMES})s?( (no|number))?", words) is not None
+
+
+def describes_periods(label: str) -> bool:
+    """Whether a row's label, such as Duration or Start, says that the row is about the periods."""
+    return re.search(rf"\b(({_TIMES})s|duration|length|start|end|from|to|n|calendar)\b", words_of(label)) is not None
 
 
 def is_corner(label: str) -> bool:

@@ -12,8 +12,7 @@ from swcore.reading.codes import has_run
 from swcore.reading.grid import TOO_LONG, Row, matrix_of
 from swcore.reading.header_rows import first_data_row
 
-_KEY = re.compile(r"(key|legend|notes?|source|abbreviations?)\s*(:.*)?", re.IGNORECASE)
-_TITLE = re.compile(r"(version|table|figure) \d+", re.IGNORECASE)
+_TITLE = re.compile(r"(version|table|figure) \d+([.:] \D+)?", re.IGNORECASE)
 _MOST_OTHER_ROWS = 50  # Room for titles, headers and totals around the largest design.
 
 
@@ -32,8 +31,8 @@ def table_of(rows: list[Row], choices: Choices) -> Table:
     """Find the design's rows and their header."""
     if len(rows) > maxima.DESIGN_ROWS + _MOST_OTHER_ROWS:
         raise InputError(TOO_LONG)
-    entries = {row.number for row in legend.entry_rows(rows) if choices.for_row(row.number) is None}
-    kept = margins.without_inputs([row for row in rows if row.number not in entries], choices)
+    rows = legend.with_entries_spelt(rows, choices)
+    kept = margins.without_inputs(rows, choices)
     widths = Counter(len(row.cells) for row in kept if _has_condition(row))
     usual = max(widths, key=lambda width: (widths[width], width), default=0)
     candidates = [
@@ -67,7 +66,7 @@ def _sorted(rows: list[Row], heads: list[Row], usual: int, choices: Choices) -> 
     is_key = False
     for index, row in enumerate(rows):
         first, above, said = next(filter(None, row.cells)), rows[index - 1], choices.for_row(row.number)
-        if not is_key and body and _KEY.fullmatch(first) and not has_run(row.cells):
+        if not is_key and body and legend.KEY.fullmatch(first) and not has_run(row.cells):
             is_key = all(other.filled <= 3 and not _is_like(other, body[0]) for other in rows[index + 1 :])
             is_key &= row.filled <= 3 or ":" in first
         if said == DESIGN or not body:
@@ -197,7 +196,7 @@ def _is_key(row: Row) -> bool:
 
 def _is_prose(row: Row, usual: int) -> bool:
     """A key, a footnote, or a sentence that was split at its spaces or commas."""
-    if _is_key(row) or (len(row.cells) < usual and _TITLE.fullmatch(" ".join(row.cells))):
+    if _is_key(row) or (_TITLE.fullmatch(" ".join(row.cells))):
         return True
     # However many words come first, a row with a run of cells in it is part of the design.
     if has_run(row.cells):

@@ -1,11 +1,14 @@
 """A table's key and footnotes: which rows they are, and what they say of a cell."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 from swcore.reading import cells
+from swcore.reading.choices import Choices
 from swcore.reading.grid import Row
 
+KEY = re.compile(r"(key|legend|notes?|source|abbreviations?)\s*(:.*)?", re.IGNORECASE)
 _PHRASES = {
     "W": r"(intervention )?(has )?started\W+(but |and )?(no|without) data|intervention\W+(no|without) data",
     "X": r"no data|not (observed|measured|collected)|unobserved|no (observation|measurement)s?|transition|wash-?out",
@@ -54,23 +57,39 @@ class Legend:
         return None
 
 
-def entry_rows(rows: list[Row]) -> list[Row]:
-    """Rows such as "UC | usual care", above or below the table, that would otherwise pass for part of it."""
-    used = {text for row in rows if row.filled > 2 for text in row.cells}
-    found = []
+def with_entries_spelt(rows: list[Row], choices: Choices) -> list[Row]:
+    """The rows with a key such as "UC | usual care", above or below the table, as "UC = usual care".
+
+    Laid out in cells, it would pass for part of the design.
+    """
+    uses = Counter(text for row in rows for text in set(row.cells))
+    found: dict[int, list[tuple[str, str]]] = {}
     for end in (rows[:_MOST_ROWS], rows[: -_MOST_ROWS - 1 : -1]):
         for row in end:
-            if row.filled > 2 and any(map(cells.is_condition, row.cells)) and "=" not in "".join(row.cells):
+            if (pairs := _pairs(row, uses)) and f"row-{row.number}" not in choices:
+                found[row.number] = pairs
+            elif row.filled > 2 and any(map(cells.is_condition, row.cells)) and "=" not in "".join(row.cells):
                 break
-            if row.filled == 2 and _is_entry(row, used):
-                found.append(row)
-    marks = {next(filter(None, row.cells)) for row in found}
-    return found if len(marks) > 1 else []
+    if len({mark for pairs in found.values() for mark, _ in pairs}) < 2:
+        return rows
+    spelt = {number: ["; ".join(map(" = ".join, pairs))] for number, pairs in found.items()}
+    return [Row(row.number, spelt[row.number]) if row.number in spelt else row for row in rows]
 
 
-def _is_entry(row: Row, used: set[str]) -> bool:
-    mark, words = filter(None, row.cells)
-    if cells.is_condition(mark) and len(mark) > 3 and mark not in used:
-        mark, words = words, mark
-    is_phrase = words not in used and cells.number(words) is None and len(words) > max(3, len(mark))
-    return mark in used and is_phrase and not cells.is_misspelt(words)
+def _pairs(row: Row, uses: Counter[str]) -> list[tuple[str, str]]:
+    """The marks and their words, if a row has nothing else: each mark is used in other rows, and its words are not."""
+    texts = [text for text in row.cells if text]
+    is_headed = KEY.fullmatch(texts[0]) is not None
+    texts = texts[is_headed:]
+    if len(texts) % 2 or len(set(texts)) < len(texts) or any(map(cells.footnote, texts)):
+        return []
+    pairs = [
+        (second, first) if cells.is_condition(first) and uses[first] == 1 else (first, second)
+        for first, second in zip(texts[::2], texts[1::2], strict=True)
+    ]
+    is_explained = all(
+        uses[mark] > 1 and uses[words] == 1 and len(words) > max(3, len(mark)) and cells.number(words) is None
+        for mark, words in pairs
+    )
+    is_plain = is_headed or len(pairs) == 1 or all(cells.meaning(words) for _, words in pairs)
+    return pairs if is_explained and is_plain and not any(map(cells.is_misspelt, texts)) else []

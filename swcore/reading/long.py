@@ -1,12 +1,10 @@
 """A design from a long table: one with a row for each cluster-period, or for each participant."""
 
 from collections import Counter, defaultdict
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
 
 from swcore.basics import formats, maxima
 from swcore.errors import InputError
-from swcore.reading import cells, counts, headers, order
+from swcore.reading import cells, counts, headers, long_periods
 from swcore.reading.choices import Choices
 from swcore.reading.grid import TOO_WIDE
 from swcore.reading.headers import CLUSTER, CONDITION, COUNTS, LABELS, PERIOD, SIZES
@@ -28,7 +26,7 @@ def entries_of(table: LongTable, choices: Choices) -> list[Entry]:
     rows: Cells = defaultdict(list)
     for index, pair in enumerate(zip(clusters, labels, strict=True)):
         rows[pair].append(index)
-    periods = _periods(rows, table.names[roles[PERIOD]], choices)
+    periods = long_periods.in_order(list(rows), table.names[roles[PERIOD]], choices)
     if len(set(clusters)) * len(periods) > maxima.DESIGN_ROWS * maxima.DESIGN_PERIODS:
         raise InputError(
             f"With {len(set(clusters)):,} clusters, {table.described(roles[CLUSTER])} may hold participants."
@@ -85,68 +83,6 @@ def _period_labels(table: LongTable, at: int) -> list[str]:
     if "year" not in names or names[at] not in ("month", "quarter", "week", "term"):
         return labels
     return [f"{year} {label}" for year, label in zip(_keys(table, names.index("year"), "year"), labels, strict=True)]
-
-
-def _periods(rows: Cells, name: str, choices: Choices) -> list[str | None]:
-    """The periods in order, with None for one that has no rows."""
-    labels = list(dict.fromkeys(label for _, label in rows))
-    readings = [keys for keys in order.timings(labels) if len(set(keys)) == len(keys)]
-    said = choices.answer("order", "by-number", "as-listed", "left-to-right") if readings else None
-    periods: list[str | None]
-    if readings and said in (None, "by-number"):
-        keys = dict(zip(labels, order.one_timing(labels, readings, choices), strict=True))
-        periods = _with_gaps(dict(sorted(keys.items(), key=lambda item: item[1])), name, choices)
-    else:
-        periods = list(_as_listed(rows, labels, is_chosen=said is not None, choices=choices))
-    choices.note(f"The periods run from {formats.shown(periods[0])} to {formats.shown(periods[-1])}.")
-    return periods
-
-
-def _with_gaps(keys: dict[str, order.Key], name: str, choices: Choices) -> list[str | None]:
-    """Periods 1, 2, 4 may skip one in which no cluster has data, or be visits at uneven times."""
-    if len(keys) < 3 or any(len(key) > 1 for key in keys.values()):
-        return list(keys)
-    times = {key[0]: label for label, key in keys.items()}
-    steps = [second - first for first, second in pairwise(times)]
-    step, first = min(steps), min(times)
-    count = round(sum(steps) / step) + 1
-    if count == len(times) or count > maxima.DESIGN_PERIODS or any(each % step for each in steps):
-        return list(keys)
-    before, after = next(pair for pair, each in zip(pairwise(keys), steps, strict=True) if each > step)
-    gap = f"No row has a period between {formats.shown(before)} and {formats.shown(after)}."
-    if step == 1 and PERIOD in headers.words_of(name) and "gaps" not in choices:
-        choices.note(f"{gap} Periods that are skipped have no data.")
-    elif (
-        choices.ask(f"{gap} There may be periods with no data, or none at all.", "gaps", "no-data", "not-periods")
-        != "no-data"
-    ):
-        return list(keys)
-    return [times.get(first + at * step) for at in range(count)]
-
-
-def _as_listed(rows: Cells, labels: list[str], is_chosen: bool, choices: Choices) -> list[str]:
-    """Periods whose labels do not tell their order, in the order that each cluster's rows give them."""
-    earlier: dict[str, set[str]] = {label: set() for label in labels}
-    last: dict[str, str] = {}
-    for cluster, label in rows:
-        earlier[label].update([last[cluster]] if cluster in last else [])
-        last[cluster] = label
-    try:
-        listed = list(TopologicalSorter(earlier).static_order())
-    except CycleError:
-        raise InputError(
-            f"The order of periods such as {formats.shown(labels[0])} is not clear. "
-            "Number them, or sort the rows by time."
-        ) from None
-    is_chained = all(first in earlier[second] for first, second in pairwise(listed))
-    is_alphabetical = listed == sorted(listed, key=str.lower) and any(len(label) > 1 for label in listed[1:])
-    if not is_chosen and ("order" in choices or is_alphabetical or not is_chained):
-        sample = ", ".join(label[:20] for label in listed[:8])
-        question = (
-            f"The periods are listed as {sample}, which may not be their order in time. If it is not, number them."
-        )
-        choices.ask(question, "order", "as-listed", also=("left-to-right",))
-    return listed
 
 
 def _states(

@@ -77,8 +77,9 @@ def _framed(rows: list[Row], choices: Choices) -> LongTable | None:
         return None
     width = max(len(row.cells) for row in body)
     names = header.cells if header else []
-    names = ["", *names] if names and len(names) == width - 1 == len(body[0].cells) - 1 else names
     columns = [[row.text(at) for row in body] for at in range(width)]
+    if names and len(names) == width - 1 and len(set(columns[0])) == len(body):
+        names = ["", *names]  # R's write.table gives the row names no header.
     return LongTable([*names, *[""] * width][:width], body, columns, header, others)
 
 
@@ -117,9 +118,17 @@ def _cell_columns(table: LongTable) -> list[int]:
     return [at for at, column in enumerate(table.columns) if is_cells(set(column[first:]))]
 
 
+def _spans(table: LongTable, at: int) -> bool:
+    """Whether a header such as Period stands over several columns, as in a wide table."""
+    is_next_bare = any(
+        not name and any(column) for name, column in zip(table.names[at + 1 :], table.columns[at + 1 :], strict=True)
+    )
+    return is_next_bare or table.names.count(table.names[at]) > 1
+
+
 def _is_named_as_long(table: LongTable) -> bool:
     clusters, periods, conditions = (_named(table.names, role) for role in _ROLES)
-    periods = {at: rank for at, rank in periods.items() if table.names.count(table.names[at]) == 1}
+    periods = {at: rank for at, rank in periods.items() if not _spans(table, at)}
     rest = [at for at in _cell_columns(table) if at not in {*clusters, *periods, *conditions}]
     is_sure = [0 in named.values() for named in (periods, conditions)]
     is_crossed = any(_crosses(table.columns[c], table.columns[p]) for c in clusters for p in periods)
@@ -128,6 +137,9 @@ def _is_named_as_long(table: LongTable) -> bool:
         return True
     if len(rest) > 1 or has_periods:
         return False
+    is_repeated = any(len(set(table.columns[at])) < len(table.body) for at in clusters)
+    if clusters and periods and is_sure[1] and (is_sure[0] or (is_repeated and not rest)):
+        return True
     repeats = any(len(set(table.columns[at])) < len(table.body) for at, rank in periods.items() if rank == 0)
     return repeats and bool(conditions or any(at not in _cell_columns(table) for at in periods))
 
@@ -148,7 +160,10 @@ def _is_shaped_as_long(table: LongTable) -> bool:
         rest = [at for at in range(len(columns)) if at not in (c, p) and 1 < len(values[at]) <= _MOST_CONDITIONS]
         has_condition = any(len(set(zip(pairs, columns[at], strict=True))) == len(set(pairs)) for at in rest)
         is_counted = len(values[p]) > 2 and values[p] == {str(at + 1) for at in range(len(values[p]))}
-        if has_condition and (is_counted or len(with_cells - {c, p} or rest) == 1):
+        is_headed = (
+            bool(table.header) and p == c + 1 and values[p] == {"0", "1"} and headers.role_of(table.names[c]) is None
+        )
+        if has_condition and (is_counted or is_headed or len(with_cells - {c, p} or rest) == 1):
             return True
     return False
 
@@ -202,6 +217,8 @@ def _column_for(role: str, table: LongTable, free: list[int], roles: dict[str, i
         if not rank
     }
     offered = best or [at for at in free if at not in claimed and len(set(table.columns[at])) <= most][:_MOST_OFFERED]
+    if role != CONDITION and not best:
+        offered = [at for at in offered if len(set(table.columns[at])) < len(table.body)] or offered
     if not offered:
         raise InputError(f"The table has a row for each cluster-period or participant, but no column for the {role}.")
     if len(offered) == 1 and len(table.columns) == len(_ROLES):

@@ -35,8 +35,8 @@ def in_time_order(names: list[str], above: list[str], choices: Choices) -> list[
         return as_written
     order = sorted(as_written, key=readings[0].__getitem__)
     question = (
-        f"The periods are not in order: {_sample(names)}. By number or date they would run "
-        f"{_sample([names[at] for at in order])}."
+        f"The periods are not in order: {sample(names)}. By number or date they would run "
+        f"{sample([names[at] for at in order])}."
     )
     if choices.ask(question, "order", "by-number", "left-to-right") == "left-to-right":
         return as_written
@@ -53,7 +53,7 @@ def one_timing(labels: list[str], readings: list[list[Key]], choices: Choices) -
     day_first, month_first = (sorted(range(len(labels)), key=keys.__getitem__) for keys in both)
     if day_first == month_first and "dates" not in choices:
         return both[0] if len(both[0][0]) > 1 else both[1]  # Either will do, so claim no missing periods.
-    question = f"In dates such as {_sample(labels[:3])}, the day may come first, or the month."
+    question = f"In dates such as {sample(labels[:3])}, the day may come first, or the month."
     return both[choices.ask(question, "dates", "day-first", "month-first") == "month-first"]
 
 
@@ -124,10 +124,24 @@ def _unrolled(months: list[int]) -> list[int]:
     is_regular = longest <= _LONGEST_STEP and (sum(steps) < 12 or len(set(steps)) == 1)
     if longest <= _LONGEST_USUAL_STEP or is_regular or months == sorted(months) or _returns_yearly(months):
         return [months[0] + sum(steps[:at]) for at in range(len(months))]
+    return _from_longest_gap(months)
+
+
+def _from_longest_gap(months: list[int]) -> list[int]:
+    """Months counted from the first after the longest gap between them, or from January if no gap stands out."""
     present = sorted(set(months))
     gaps = [(month - earlier) % 12 for earlier, month in zip(present[-1:] + present, present, strict=False)]
-    start = present[gaps.index(max(gaps))]
+    start = present[gaps.index(max(gaps))] if gaps.count(max(gaps)) == 1 else 0
     return [(month - start) % 12 for month in months]
+
+
+def months_in_season(labels: list[str]) -> tuple[list[str], bool] | None:
+    """If the labels are months alone, their likeliest order, and whether they are so close together as to be sure."""
+    matches = [match for label in labels if (match := _MONTH.fullmatch(label.lower()))]
+    if len(matches) < len(labels):
+        return None
+    counts = _from_longest_gap([MONTHS.split("|").index(match[1]) for match in matches])
+    return [label for _, label in sorted(zip(counts, labels, strict=True))], max(counts) < _LONGEST_USUAL_STEP
 
 
 def _returns_yearly(months: list[int]) -> bool:
@@ -154,5 +168,6 @@ def _rolls_over(names: list[str]) -> bool:
     return len(quarters) > 1 and all((second - first) % 4 == 1 for first, second in pairwise(quarters))
 
 
-def _sample(names: list[str]) -> str:
+def sample(names: list[str]) -> str:
+    """The first few periods, for a question."""
     return ", ".join(name[:20] for name in names[:6]) + (", …" if len(names) > 6 else "")

@@ -48,6 +48,7 @@ def test_a_pasted_list_gives_a_name_for_each_line(text):
         ("Our wards;;\n\nWard;N;Strata\nAsh;30;rural\nOak;1200;urban\nElm;45;rural\nTotal;1275;", STRATA, SIZES),
         ("ID,Site name,Region,Patients,Beds\n1,Ash,rural,30,9\n2,Oak,urban,1200,8\n3,Elm,rural,45,7", STRATA, SIZES),
         ("Hospital,Ward,Notes\nrural,Ash,\nurban,Oak,\nrural,Elm,late", STRATA, None),
+        ("| Ward | Stratum |\n|---|---|\n| Ash | rural |\n| Oak | urban |\n| Elm | Rural. |", STRATA, None),
         ("School,Size\nAsh,rural\nOak,urban\nElm,rural", STRATA, None),
         ("Name,Stratum\nAsh,1\nOak,2\nElm,1", {"Ash": "1", "Oak": "2", "Elm": "1"}, None),
         ("Name,Region,Type\nAsh,N,a\nOak,N,b\nElm,S,a", None, None),

@@ -35,6 +35,8 @@ def long(header, periods=(1, 2, 3), marks="01", clusters=("A", "B"), row="{c},{p
         long("cluster,period,trt", (202711, 202712, 202801)),
         long("cluster,period,trt").replace(",", " "),
         long("cluster,period,z"),
+        long("response.var,tx.var,time.var,cluster.var", row="0.{i},{k},{p},{c}"),
+        long("ClusterID,TimePeriod,Intervention"),
         long("id,cluster,sequence,step,period,arm,trt,y1,y2", row="{i},{c},{s},{s},{p},1,{k},{y},{y}"),
         long('"","cluster","period","trt"', row='"{i}",{c},{p},{k}'),
         long("cluster period trt", row="{i} {c} {p} {k}"),
@@ -72,6 +74,18 @@ def test_what_is_unsure_is_asked(text, answers):
 def test_rows_in_any_order_with_missing_cells_and_a_skipped_period():
     text = "cluster,period,trt\nB,10,1\nA,7,0\nB,7,NA\nA,8,1\nB,8,0\nC,8,0"
     assert_read(text, {}, {"01XX": 1, "X0X1": 1, "X0XX": 1})
+
+
+def test_months_without_years_are_not_ordered_by_which_cluster_comes_first():
+    text = "site,month,trt\nLate,Apr,0\nLate,May,1\nEarly,Feb,0\nEarly,Mar,1"
+    assert_read(text, {}, {"XX01": 1, "01XX": 1})
+    spread = "site,month,trt\nLate,Jul,0\nLate,Oct,1\nEarly,Jan,0\nEarly,Apr,1"
+    assert_read(spread, {"order": "by-number"}, {"XX01": 1, "01XX": 1})
+
+
+def test_two_periods_under_unknown_names_are_not_taken_for_a_wide_table():
+    answers = {"rows": "cluster-periods", "cluster": "column-1", "period": "column-2", "condition": "column-3"}
+    assert_read("klinik,zeit,gruppe,tod\nA,0,0,1\nA,1,1,0\nB,0,0,0\nB,1,0,1", answers, {"01": 1, "00": 1})
 
 
 def test_a_size_for_each_cell():
