@@ -81,8 +81,12 @@ def assert_matches_exhaustive_search(data, seconds=120):
         assert_honest(result)
         cost, power = (np.inf, result.worst_power + 1e-6) if has_budget else (result.cost * (1 - 1e-14), 0.8)
     for m, sequences, counts, costs, powers in every_trial(data):
-        for rival in counts[(costs < cost) & (powers >= power)]:
-            # It does better at the corners of the ranges, so it must do worse at some point inside them.
-            allocation = {s: n for s, n in zip(sequences, rival.tolist(), strict=True) if n}
-            inside = swcore.check_design(swcore.Design(allocation), scenario, m).worst_case
-            assert plain.power(data | {"correlation": data["correlation"] | inside}, allocation, m) < power
+        rivals = counts[(costs < cost) & (powers >= power)]
+        while len(rivals):
+            # The first does better at the corners of the ranges, so it must do worse at some point inside them.
+            design = swcore.Design(dict(zip(sequences, rivals[0].tolist(), strict=True)))
+            inside = data | {"correlation": data["correlation"] | swcore.check_design(design, scenario, m).worst_case}
+            informations = np.tensordot(rivals, [plain.information(inside, s, m) for s in sequences], axes=1)
+            holds = plain.power_of(data, plain.variances_of(informations), design.clusters) >= power
+            assert not holds[0], design
+            rivals = rivals[holds]

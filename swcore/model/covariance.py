@@ -109,7 +109,7 @@ def _gamma_rule(size_cv: float) -> tuple[Floats, Floats]:
 
     Gauss–Laguerre converges slowly here, because precision changes fastest among the very smallest clusters.
     """
-    reach = 25 * size_cv**2 + 50**0.5 * size_cv  # The density falls by e²⁵ within this distance.
-    logs = np.arange(-reach, np.log1p(reach), min(0.35, 0.6 * size_cv))
+    reach = 28 * size_cv**2 + 56**0.5 * size_cv  # The density falls by e²⁸ within this distance.
+    logs = np.arange(-reach, np.log1p(reach), min(0.28, 0.5 * size_cv))
     weights = np.exp((logs - np.expm1(logs)) / size_cv**2)
     return np.exp(logs), weights / weights.sum()
