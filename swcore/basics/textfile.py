@@ -92,7 +92,7 @@ def decode(content: bytes, guess: bool, comments: bool = True) -> str:
 
 def _decoded(content: bytes, guess: bool, comments: bool) -> str | None:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if marked is None and b"\0" in content:
+    if marked is None and 20 * content.count(0) > len(content):
         marked = "utf-16-be" if content[0::2].count(0) > content[1::2].count(0) else "utf-16-le"
     try:
         return content.decode(marked or "utf-8")
@@ -103,11 +103,22 @@ def _decoded(content: bytes, guess: bool, comments: bool) -> str | None:
     if not guess:
         _require_western(_QUOTED_OR_COMMENT.sub(lambda match: match[1] or "", western) if comments else western)
         return western
+    if (mended := _utf8_with_strays(content)) is not None:
+        return mended
     # Western accents come one or two at a time, and do not look like UTF-8. This is too little for a detector.
     if not re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", content):
         return western
     match = from_bytes(content).best()
     return str(match) if match and not match.encoding.startswith("utf") else content.decode(errors="replace")
+
+
+def _utf8_with_strays(content: bytes) -> str | None:
+    """Latin text in UTF-8 to which a few Windows-1252 letters were added, or None if the bytes are not that."""
+    text = content.decode(errors="surrogateescape")
+    strays, latin = len(re.findall("[\udc80-\udcff]", text)), len(re.findall("[\xa0-\u017f\u2010-\u20ac]", text))
+    if strays > latin or strays + latin < len(re.findall(r"[^\x00-\x7f]", text)):
+        return None
+    return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _require_western(text: str) -> None:

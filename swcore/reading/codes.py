@@ -30,7 +30,7 @@ def recurring(rows: list[Row]) -> set[str]:
     """Words that recur as cells do, down and across the table, if the usual marks do not fill it."""
     sample = [row for row in rows[:SAMPLE_ROWS] if row.filled > 1]
     widths = Counter(len(row.cells) for row in sample)
-    width = max(widths, key=lambda each: (widths[each], each), default=0)
+    width = max(widths, key=lambda each: (widths[each] * each, each), default=0)
     sample = [row for row in sample if len(row.cells) == width]  # Words recur in titles and notes too.
     down, across = defaultdict(set), defaultdict(set)
     for row in sample:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -99,15 +100,15 @@ def _separator(sample: str) -> str:
         return best
     parts = (part.split() for line in lines for part in line.split(even))
     has_spaced_cells = any(sum(map(bool, map(cells.meaning, words[-2:]))) == 2 for words in parts)
-    if rows > 1 and 3 * rows > len(lines) and not has_spaced_cells and (width > 2 or not fits[" "][0]):
+    if rows > 1 and 4 * rows > len(lines) and not has_spaced_cells and (width > 2 or not fits[" "][0]):
         return even
     return best if fits[best][0] else " "
 
 
 def _shape(lines: list[str], separator: str) -> tuple[int, int]:
-    """How many lines split into the commonest number of cells, and that number."""
+    """How many lines split into the same number of cells, and that number, for the block with most cells."""
     widths = Counter(re.sub(r'"[^"]*"', "", line).count(separator) + 1 for line in lines if separator in line)
-    return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))
+    return max(((rows, width) for width, rows in widths.items() if width > 1), key=math.prod, default=(0, 0))
 
 
 def _wide_split(line: str) -> list[str]:

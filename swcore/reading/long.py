@@ -27,6 +27,7 @@ def entries_of(table: LongTable, choices: Choices) -> list[Entry]:
     for index, pair in enumerate(zip(clusters, labels, strict=True)):
         rows[pair].append(index)
     periods = long_periods.in_order(list(rows), table.names[roles[PERIOD]], choices)
+    _note_sparse_clusters(rows, choices)
     if len(set(clusters)) * len(periods) > maxima.DESIGN_ROWS * maxima.DESIGN_PERIODS:
         raise InputError(
             f"With {len(set(clusters)):,} clusters, {table.described(roles[CLUSTER])} may hold participants."
@@ -62,6 +63,14 @@ def _note_layout(table: LongTable, roles: dict[str, int], choices: Choices) -> N
         f"The table is long: the cluster is in {table.described(roles[CLUSTER])}, the period in "
         f"{table.described(roles[PERIOD])} and the condition in {table.described(roles[CONDITION])}."
     )
+
+
+def _note_sparse_clusters(rows: Cells, choices: Choices) -> None:
+    """A slip in typing a name makes a new cluster with one period."""
+    periods = Counter(cluster for cluster, _ in rows)
+    lone = [cluster for cluster, count in periods.items() if count == 1]
+    if 0 < 2 * len(lone) < len(periods) and max(periods.values()) > 2:
+        choices.note(f"Seen in only one period, so check the spelling: {', '.join(map(formats.shown, lone[:5]))}.")
 
 
 def _keys(table: LongTable, at: int, role: str) -> list[str]:

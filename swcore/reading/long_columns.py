@@ -94,6 +94,8 @@ def _heads(row: Row, rows: list[Row]) -> bool:
 
 def _is_remark(row: Row) -> bool:
     first = row.cells[0]
+    if all(text[0] in "([" or text == "-" for text in row.cells if text):  # Units, under the header.
+        return True
     if row.filled == 1 and not row.merged:
         return len(first) > 20 or not first[:1].isalnum() or "=" in first or ":" in first
     return "=" in first or "=" in row.cells or first.lower().rstrip(":") in ("total", "key", "note", "notes")
@@ -195,6 +197,8 @@ def roles_of(table: LongTable, choices: Choices) -> dict[str, int]:
 
 def _column_for(role: str, table: LongTable, free: list[int], roles: dict[str, int], choices: Choices) -> int:
     named = {at: rank for at, rank in _named(table.names, role).items() if at in free}
+    if not named and (empty := [at for at in _named(table.names, role) if not any(table.columns[at])]):
+        raise InputError(f"The {role} is missing from every row of {table.described(empty[0])}.")
     if role == PERIOD:
         named = {
             at: rank for at, rank in named.items() if _crosses(table.columns[roles[CLUSTER]], table.columns[at])

@@ -35,6 +35,7 @@ def long(header, periods=(1, 2, 3), marks="01", clusters=("A", "B"), row="{c},{p
         long("cluster,period,trt", (202711, 202712, 202801)),
         long("cluster,period,trt").replace(",", " "),
         long("cluster,period,z"),
+        long("cluster,period,trt\n,(months),(0/1)"),
         long("response.var,tx.var,time.var,cluster.var", row="0.{i},{k},{p},{c}"),
         long("ClusterID,TimePeriod,Intervention"),
         long("id,cluster,sequence,step,period,arm,trt,y1,y2", row="{i},{c},{s},{s},{p},1,{k},{y},{y}"),
@@ -86,6 +87,16 @@ def test_months_without_years_are_not_ordered_by_which_cluster_comes_first():
 def test_two_periods_under_unknown_names_are_not_taken_for_a_wide_table():
     answers = {"rows": "cluster-periods", "cluster": "column-1", "period": "column-2", "condition": "column-3"}
     assert_read("klinik,zeit,gruppe,tod\nA,0,0,1\nA,1,1,0\nB,0,0,0\nB,1,0,1", answers, {"01": 1, "00": 1})
+
+
+def test_a_name_is_one_cluster_even_if_one_row_has_it_in_another_encoding():
+    content = long("cluster,period,trt", clusters=("André", "Oak")).encode().replace("é".encode(), b"\xe9", 1)
+    assert_read(content, {}, WEDGE)
+
+
+def test_a_name_that_may_be_mistyped_is_pointed_out():
+    text = long("cluster,period,trt", clusters=("Elm", "Oak")).replace("Elm", "Elms", 1)
+    assert "check the spelling: 'Elms'." in " ".join(read_table(text.encode()).notes)
 
 
 def test_a_size_for_each_cell():

@@ -7,6 +7,7 @@ import pytest
 
 from swcore import AmbiguousTable
 from swcore.reading.designs import read_table
+from tests.reading.tables import settled
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun"]
 
@@ -55,3 +56,41 @@ def test_never_misread_and_seldom_asked_about(batch):
         except AmbiguousTable:
             asked += 1
     assert asked < 30
+
+
+def paper_table(seed):
+    """A random wedge with a paper's trimmings, the true answer to any question about it, and the design."""
+    rng = random.Random(seed)
+    pick, periods = rng.choice, rng.randint(3, 6)
+    rows = ["0" * step + pick(["", "X"]) + "1" * periods for step in range(1, periods - 1)] + [
+        "0" * (periods - 1) + "1"
+    ]
+    rows = [row[:periods] for row in rng.sample(rows, len(rows))]
+    zero, one = pick([("0", "1"), ("O", "X"), ("0", "X"), ("UC", "NP"), ("control", "NP"), ("C", "I"), ("no", "yes")])
+    marks = {"0": zero, "1": one, "X": pick(["", "TR", "transition"])}
+    answers = {zero: "control", one: "intervention", marks["X"] or "empty": "no-data", "order": "by-number"}
+    counts = [rng.randint(2, 5) for _ in rows]
+    spell = pick([None, str, ["", "", "two", "three", "four", "five"].__getitem__])
+    labels = [f"Wave {at + 1}" + (f" ({spell(count)} wards)" if spell else "") for at, count in enumerate(counts)]
+    answers["column-1"] = "counts"
+    names = pick([["Nov", "Dec", *MONTHS], [f"T{at}" for at in range(6)], [str(at + 1) for at in range(6)]])[:periods]
+    order = pick([range(periods), [1, 0, *range(2, periods)]])
+    lines = [["Wave", *(names[at] for at in order)]]
+    for label, row in zip(labels, rows, strict=True):
+        lines.append([label, *(marks[row[at]] and marks[row[at]] + pick(["", "", "", "*", "†"]) for at in order)])
+    if rng.random() < 0.3:
+        lines = [[*line, extra] for line, extra in zip(lines, ["ICC", "0.05", *[""] * periods], strict=False)]
+    above = pick([[], [["", "Time period"]], [["Table 2. Design"], ["Sequence", "Study period"]]])
+    key = pick([[], [[f"{zero} = usual care; {one} = new programme"]], [["Key"], [zero, "As now"], [one, "Programme"]]])
+    lines = above + lines + key + pick([[], [["* Dates are provisional."]]])
+    width, separator = pick([0, max(map(len, lines))]), pick(",\t|")
+    expected = Counter()
+    for row, count in zip(rows, counts, strict=True):
+        expected[row] += count if spell else 1
+    return "\n".join(separator.join(line + [""] * (width - len(line))) for line in lines), answers, dict(expected)
+
+
+def test_a_papers_trimmings_in_any_combination():
+    for seed in range(1000):
+        text, answers, expected = paper_table(seed)
+        assert settled(text, answers)[0].design.allocation == expected, text
