@@ -92,7 +92,9 @@ def decode(content: bytes, guess: bool, comments: bool = True) -> str:
 
 def _decoded(content: bytes, guess: bool, comments: bool) -> str | None:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if marked is None and 20 * content.count(0) > len(content):
+    if marked is None and b"\0" in content:
+        if 20 * content.count(0) < len(content):  # Too few for UTF-16, in which every digit and comma has one.
+            return None
         marked = "utf-16-be" if content[0::2].count(0) > content[1::2].count(0) else "utf-16-le"
     try:
         return content.decode(marked or "utf-8")

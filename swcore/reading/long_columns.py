@@ -156,7 +156,8 @@ def _is_shaped_as_long(table: LongTable) -> bool:
         return False  # Each row has a name of its own.
     for c, p in permutations(range(len(columns)), 2):
         is_cells = all(map(cells.meaning, values[c])) or (c in with_cells and "0" in values[c])
-        if is_cells or headers.role_of(table.names[c]) == COUNTS or not _is_grid(columns[c], columns[p]):
+        is_otherwise_named = headers.role_of(table.names[c]) == COUNTS or headers.role_of(table.names[p])
+        if is_cells or is_otherwise_named or not _is_grid(columns[c], columns[p]):
             continue
         pairs = list(zip(columns[c], columns[p], strict=True))
         rest = [at for at in range(len(columns)) if at not in (c, p) and 1 < len(values[at]) <= _MOST_CONDITIONS]

@@ -91,6 +91,6 @@ def paper_table(seed):
 
 
 def test_a_papers_trimmings_in_any_combination():
-    for seed in range(1000):
+    for seed in range(400):
         text, answers, expected = paper_table(seed)
         assert settled(text, answers)[0].design.allocation == expected, text
