@@ -18,6 +18,7 @@ _UNMISTAKABLE = "|".join(key for key in FIELDS if "_" in key)
 _KEYS = (
     r"^(\[\w+\] )?(?P<key>[a-z]\w*)(?=,? )",
     rf"(?<!['\"\w])(?P<key>{_UNMISTAKABLE})\b",
+    r"(?:(?<=lift )|(?<=raise )|(?<=lower )|(?<= or )|(?<=, ))(?P<key>budget|transition)\b",
     r"\b(?P<key>delay)(?= each | and “)",
 )
 

@@ -199,3 +199,4 @@ def test_what_the_pages_say(name, query, phrase):
 
 def test_messages_name_inputs_as_the_page_does():
     assert in_page_words("[costs] cluster must be at least 0.") == "“Each cluster” must be at least 0."
+    assert in_page_words("Then lift budget or transition.") == "Then lift “Budget” or “Transition periods”."
