@@ -60,7 +60,7 @@ def without_summaries(body: list[Row], choices: Choices) -> tuple[list[Row], lis
     ]
     if not matrix or all(suspects) or len(body) < 3 - any(suspects):
         return body, []
-    if not any(body[-1].cells[: matrix[0]]) and all(labels[:-1]):
+    if not any(body[-1].cells[: matrix[0]]) and all(labels[:-1]) and not all(suspects[:-1]):
         suspects[-1] = _is_derived(body[-1], body[:-1], matrix)
     ordinary = [row for row, is_suspect in zip(body, suspects, strict=True) if not is_suspect]
     matrix = matrix_of(ordinary)

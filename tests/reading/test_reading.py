@@ -166,6 +166,7 @@ def test_ambiguity_is_asked_about_and_can_be_settled(text, read_as, expected):
         ("0,1\n" * 600_000, "2 MB"),
         (b"\xd0\xcf\x11\xe0 old", "xls"),
         ("Site,P1,P2\nNorth Road\0,0,1\nSouth Road,0,0\n", "not text"),
+        ("Site,P1,P2\nMean,0,1\n,Control,Intervention", "Row 2"),
         (b"PK\x03\x04 damaged", "not a readable xlsx"),
     ],
     ids=lambda value: repr(value[:20]),
