@@ -12,6 +12,7 @@ from swcore.model.sizes import GivenSizes
 from swcore.reading.designs import read_table
 
 _EDIT, _FAMILIAR, _PASTE, _UPLOAD = "Edit", "Familiar design", "Paste", "Upload"
+_ORDERS = ("by-number", "left-to-right", "as-listed", "day-first", "month-first")
 _TABLES = (
     "A row for each sequence or cluster and a column for each period, or a row for each cluster-period. "
     "A column of sizes is optional."
@@ -91,7 +92,8 @@ def _outcome() -> None:
         st.warning(display.plain(f"{question.question} How should it be read?"))
         with st.container(horizontal=True):
             for index, reading in enumerate(question.readings):
-                label = display.plain(f"Read as {reading.replace('-', ' ')}")
+                verb = "Read" if reading in _ORDERS else "Read as"
+                label = display.plain(f"{verb} {reading.replace('-', ' ')}")
                 st.button(
                     label, key=f"reading-{index}", on_click=_read, args=(content, answers | {question.key: reading})
                 )
