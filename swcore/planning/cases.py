@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from swcore.model.arrays import Floats, Ints
 from swcore.model.gls import Kernel, moments_of
 from swcore.model.parameters import Model
@@ -10,6 +12,7 @@ from swcore.trials.worst_case import Ranges, worst_case
 
 # Up to this many sequences, a case's kernel is built for all of them at once. Beyond it, only when pricing needs it.
 _SHORT_LIST = 500
+_MOST_JOINED = 200
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,20 @@ class Cases:
         columns, counts = columns[counts > 0], counts[counts > 0]
         fits = [self.kernel(case, columns).fit(counts) for case in range(len(self))]
         return sorted(((fit.precision, Cut(case, fit.beta)) for case, fit in enumerate(fits)), key=lambda each: each[0])
+
+    def cut_against(self, columns: Ints, counts: Floats) -> tuple[float, Cut]:
+        """A design's least precision so far, and a cut that shows it.
+
+        If it estimates nothing, the cut also rules out as many more of `columns` as can join it to no avail.
+        """
+        precision, cut = self.ranked(columns, counts)[0]
+        if precision:
+            return precision, cut
+        kernel, used = self.kernel(cut.case, columns), counts > 0
+        for other in np.flatnonzero(~used)[:_MOST_JOINED]:
+            used[other] = True
+            used[other] = not kernel.can_estimate(used)
+        return 0.0, Cut(cut.case, kernel.fit(used.astype(float)).beta)
 
     def least_precision(self, columns: Ints, counts: Floats, enough: float) -> float:
         """A design's precision at its worst, or any value below `enough` that it falls to in some case.

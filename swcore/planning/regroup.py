@@ -76,6 +76,8 @@ class _Regrouping:
         columns, counts = design
         self.seen.add(frozenset(columns.tolist()))
         others = np.setdiff1d(np.concatenate([self.promising, *map(self._neighbours, columns)]), columns)
+        if not len(others):
+            return design
         pool = self._pool(np.concatenate([columns, others]))
         takers, options = self._swaps(pool, counts)
         held = np.arange(len(columns))

@@ -191,7 +191,7 @@ class Search:
         region, problem = branch.region, branch.region.problem
         totals = np.round(problem.totals[:, columns] @ counts).astype(int).tolist()
         self.goal.offer(problem, columns, counts)
-        precision, cut = problem.cases.ranked(columns, counts)[0]
+        precision, cut = problem.cases.cut_against(columns, counts)
         problem.cuts.append(cut)
         # The solver let it overspend by less than its tolerance: fix the dearest total, so that the rest can be seen.
         if is_overspent and any(region.prices):

@@ -104,7 +104,7 @@ class Supports:
 
     def _enough(self, betas: Floats) -> Flags:
         """For each of several β, the sequences of which a better design must have one."""
-        return self._worths(betas) >= self._threshold * self._prices
+        return np.asarray(self._worths(betas) >= self._threshold * self._prices)
 
     def _weakest(self, sets: Ints, blends: Floats) -> Floats:
         """For each case, set and blend, a β at which the set's best sequence is worth little for its price."""
@@ -127,7 +127,7 @@ class Supports:
                 break
             shares *= np.sqrt(np.maximum(ratios, 1e-12))
             shares /= shares.sum(axis=-1, keepdims=True)
-        return betas
+        return np.asarray(betas)
 
     def _keep(self, chosen: Ints, allowed: Flags) -> None:
         columns = np.concatenate([self._columns[chosen], self._columns[allowed]])

@@ -6,6 +6,7 @@ from plotly import graph_objects as go
 from swcore.basics import require
 from swcore.plots import periods, style
 from swcore.trials.influence import Influence
+from swcore.trials.schedule import period_names
 from swcore.trials.trial import Trial
 
 
@@ -32,7 +33,7 @@ def cell_contributions(trial: Trial) -> go.Figure:
         heatmap["texttemplate"] = "%{text}"
         heatmap["text"] = [["" if np.isnan(loss) else f"{loss:.1%}" for loss in row] for row in losses]
         traces += _started(trial)
-    names = periods.names(trial.scenario.trial.period_labels, columns)
+    names = period_names(trial.scenario.trial.period_labels, columns)
     xaxis = periods.axis(names, first=1, showgrid=False, range=[0.5, columns + 0.5])
     yaxis = style.axis("Sequence", showgrid=False, range=[rows + 0.5, 0.5], dtick=1 + rows // 20)
     return style.figure(traces, xaxis, yaxis, height=min(max(100 + 32 * rows, 260), 600), showlegend=False)

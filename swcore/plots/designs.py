@@ -12,6 +12,7 @@ from swcore.errors import InputError
 from swcore.model.design import Design, is_whole, start
 from swcore.plots import periods, style
 from swcore.plots.style import Spec
+from swcore.trials.schedule import period_names
 
 _MOST_RECTANGLES = 4000
 # Pixels that the margins take from a figure's height.
@@ -95,7 +96,7 @@ def side_by_side(
             design,
             edge + (place - design.periods) / 2,
             1.0 if true_size else 1 / design.cluster_periods,
-            periods.names(labels, design.periods),
+            period_names(labels, design.periods),
         )
         for design, edge, place in zip(designs.values(), edges, places, strict=False)
     ]
@@ -117,7 +118,7 @@ def _single(design: Design, height: int, labels: Sequence[str]) -> go.Figure:
     for at, middle in enumerate(middles):
         if (middles[labelled[-1]] - middle) / design.clusters * (height - _MARGINS) >= 11:
             labelled.append(at)
-    names = periods.names(labels, design.periods)
+    names = period_names(labels, design.periods)
     xaxis = periods.axis(names, first=0.5, range=[-0.01 * design.periods, 1.01 * design.periods])
     yaxis = style.axis(
         "Clusters" if is_whole(design) else "Share of clusters",

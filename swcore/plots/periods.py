@@ -18,11 +18,6 @@ def checked_labels(labels: object) -> Sequence[str]:
     return labels
 
 
-def names(labels: Sequence[str], periods: int) -> list[str]:
-    """A name for each period: its label, or its number where the labels run out."""
-    return [*labels[:periods], *map(str, range(len(labels) + 1, periods + 1))]
-
-
 def axis(period_names: Sequence[str], first: float, **settings: Any) -> style.Spec:
     """An axis on which the periods are 1 apart, from `first`. Long names are cut short."""
     shown = range(0, len(period_names), 1 + len(period_names) // (_MOST_TICKS + 1))

@@ -121,7 +121,7 @@ def _design(trial: Trial) -> list[Block]:
 def _grids(trial: Trial) -> list[Grid]:
     """The design, cut into equal runs of periods that each fit across a page."""
     design = trial.design
-    names = period_names(trial.scenario, design.periods)
+    names = period_names(trial.scenario.trial.period_labels, design.periods)
     if not trial.scenario.trial.period_labels and design.periods <= _PERIODS_SPELT_OUT:
         names = [f"Period {name}" for name in names]
     across = math.ceil(design.periods / math.ceil(design.periods / _PERIODS_ACROSS))

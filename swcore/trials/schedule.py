@@ -1,6 +1,7 @@
 """A trial period by period: who starts, who is observed and what it costs."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,12 @@ from swcore.model.arrays import Floats
 from swcore.model.sequences import NO_DATA, Sequences
 from swcore.model.variances import rows_of
 from swcore.trials import costs, limits
-from swcore.trials.scenario import Scenario
 from swcore.trials.trial import Trial
 
 
-def period_names(scenario: Scenario, periods: int) -> list[str]:
-    """Each period's label, or its number where the scenario gives none."""
-    labels = scenario.trial.period_labels[:periods]
-    return [*labels, *map(str, range(len(labels) + 1, periods + 1))]
+def period_names(labels: Sequence[str], periods: int) -> list[str]:
+    """Each period's label, or its number where the labels run out."""
+    return [*labels[:periods], *map(str, range(len(labels) + 1, periods + 1))]
 
 
 def roll_out(trial: Trial) -> pd.DataFrame:
@@ -29,7 +28,7 @@ def roll_out(trial: Trial) -> pd.DataFrame:
     people = sequences.seen * (trial.m if sequences.participants is None else sequences.participants)
     return pd.DataFrame(
         {
-            "period": period_names(trial.scenario, sequences.periods),
+            "period": period_names(trial.scenario.trial.period_labels, sequences.periods),
             "starting": (limits.starts_by_period(sequences) @ counts).astype(int),
             "observed": (counts @ sequences.seen).astype(int),
             "participants": counts @ people,

@@ -137,6 +137,11 @@ def test_small_cases(kind, seed):
     assert_matches_exhaustive_search(KINDS[kind](seed))
 
 
+@pytest.mark.parametrize(("kind", "seed"), [("limits", 103), ("model", 130), ("extreme", 130)])
+def test_cases_in_which_few_sets_of_sequences_estimate_anything(kind, seed):
+    assert_matches_exhaustive_search(KINDS[kind](seed))
+
+
 @pytest.mark.parametrize("seed", range(60, 76))
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_proof_finds_the_optimum_without_any_walk(kind, seed, monkeypatch):

@@ -25,7 +25,7 @@ def test_a_roll_out_worked_by_hand():
         "participants": [20, 20, 70, 90],
         "cost": [2000 + 20, 3000 + 40, 4000 + 60 + 40, 60 + 100 + 40],
     }
-    assert period_names(scenario, 1) == ["Spring"]
+    assert period_names(scenario.trial.period_labels, 1) == ["Spring"]
 
 
 @pytest.mark.parametrize("seed", range(12))
