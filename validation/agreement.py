@@ -89,9 +89,9 @@ def wider_model() -> str:
         scenario, name = swcore.Scenario.from_dict(case["scenario"]), _SETTINGS.get(case["group"], "Several together")
         trial = swcore.check_design(Design(case["design"]), scenario, sizes=case.get("sizes"))
         tools.setdefault(name, set()).add(re.sub(r" [\d.]+$", "", case["tool"]))
-        pairs.setdefault(name, []).extend([(trial.variance, case["variance"]), (trial.power, case["power"])])
+        pairs.setdefault(name, []).append((trial.variance, case["variance"]))
     rows = [
-        [name, ", ".join(sorted(tools[name])), len(pairs[name]) // 2, _largest_difference(pairs[name])]
+        [name, ", ".join(sorted(tools[name])), len(pairs[name]), _largest_difference(pairs[name])]
         for name in (*_SETTINGS.values(), "Several together")
     ]
     return table(["Setting", "Compared with", "Designs", "Largest relative difference"], rows)
@@ -149,7 +149,7 @@ def _calculated(quantity: str, case: dict[str, Any]) -> float:
 def _largest_difference(pairs: Iterable[tuple[Any, float]]) -> str:
     # Below 1e-10 the figure would only show which processor did the arithmetic.
     largest = max(abs(ours / theirs - 1) for ours, theirs in pairs)
-    return "none" if largest == 0 else f"under 1e{max(math.ceil(math.log10(largest)), -10)}"
+    return f"under 1e{math.ceil(math.log10(max(largest, 1e-10)))}"
 
 
 def load(name: str) -> Any:

@@ -21,15 +21,15 @@ _BINARY, _COUNT = {"type": "binary"}, {"type": "count"}
 # Each changes `_WEDGE`, with an effect that keeps the formula's power near 80%.
 _SETTINGS: dict[str, tuple[float, dict[str, Any]]] = {
     "As it is": (0.3, {}),
-    "Decay": (0.32, {"correlation": {"structure": "decay"}}),
+    "Decay": (0.31, {"correlation": {"structure": "decay"}}),
     "Closed cohort, IAC 0.5": (0.24, {"correlation": {"iac": 0.5}}),
     "The same, with both correlations decaying by 0.8": (
-        0.28,
+        0.27,
         {"correlation": {"iac": 0.5, "structure": "decay", "individual_decay": 0.8}},
     ),
-    "Ramp of 0.5, 0.8": (0.41, {"intervention": {"ramp": [0.5, 0.8]}}),
-    "Delay of 1": (0.45, {"intervention": {"delay": 1}}),
-    "Mean of three exposures": (0.39, {"intervention": {"exposure_weights": [1, 1, 1]}}),
+    "Ramp of 0.5, 0.8": (0.46, {"intervention": {"ramp": [0.5, 0.8]}}),
+    "Delay of 1": (0.39, {"intervention": {"delay": 1}}),
+    "Mean of three exposures": (0.36, {"intervention": {"exposure_weights": [1, 1, 1]}}),
     "Linear time trend": (0.29, {"trial": {"time_trend": "linear"}}),
     "Effect SD 0.15": (0.33, {"intervention": {"effect_sd": 0.15}}),
     "Size CV 0.5": (0.3, {"trial": {"size_cv": 0.5}}),

@@ -31,8 +31,8 @@ def test_the_examples_run(path, tmp_path, monkeypatch):
 
 
 def test_the_validation_tables_are_current():
-    for section in (agreement.paper(), agreement.peers(), agreement.published(), agreement.searches()):
-        assert section in text(DOCS / "validation.md")
+    for section in (agreement.paper, agreement.peers, agreement.wider_model, agreement.published, agreement.searches):
+        assert section() in text(DOCS / "validation.md")
 
 
 def test_the_table_of_thresholds_is_current():
