@@ -58,7 +58,9 @@ def fit_one(case: Case, seed: tuple[int, ...]) -> tuple[float, float, bool]:
         with warnings.catch_warnings(), suppress(np.linalg.LinAlgError):
             warnings.simplefilter("ignore")  # A variance estimated at 0 is a legitimate result.
             result = model.fit(reml=True, method=method, maxiter=500)
-            fit = (float(result.fe_params[0]), float(result.bse_fe[0]), bool(result.converged))
+            # Its own `bse` inverts the Hessian of all the parameters together. lme4 inverts just this block.
+            information = -model.hessian(result.params_object)[0][: model.k_fe, : model.k_fe]
+            fit = (float(result.fe_params[0]), float(np.sqrt(np.linalg.inv(information)[0, 0])), bool(result.converged))
         if fit[2]:
             break
     return fit

@@ -103,7 +103,7 @@ def by_statsmodels(data, names):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # It warns of every variance near 0.
         result = model.fit(reml=True, method="nm", xtol=1e-7, ftol=1e-12, maxiter=2000)
-        # Its `bse` inverts the Hessian of all the parameters together. lme4 and SAS invert just this block.
+        # Its `bse` inverts the Hessian of all the parameters together. lme4 inverts just this block.
         fixed = -model.hessian(result.params_object)[0][: model.k_fe, : model.k_fe]
     parts = dict(zip(others, result.vcomp, strict=True)) | {"residual": result.scale}
     return result.fe_params[-1], np.linalg.inv(fixed)[-1, -1] ** 0.5, [parts[name] for name in names]
