@@ -79,7 +79,8 @@ power by the formula.
 {table(["Setting", *columns], [[name, *_row(result)] for name, result in settings.items()])}
 
 The simulation itself, against fits to individual outcomes that share no code with it. lme4 1.1-31 was run with
-lmerTest 3.1-3, and statsmodels has no Satterthwaite test. Each ± is the largest Monte Carlo standard error in its cell.
+lmerTest 3.1-3. statsmodels has no Satterthwaite test, and only its fits that converged are counted. Each ± is
+the largest Monte Carlo standard error in its cell.
 
 {table(["Design", "Fitted by", "Trials", *_RATES], [*_beside_lme4(), *_beside_statsmodels(replicates)])}"""
 
@@ -110,8 +111,8 @@ def _beside_statsmodels(replicates: int) -> list[list[str]]:
     for at, case in enumerate(CASES[-2:]):
         with ProcessPoolExecutor() as pool:
             seeds = [(_SEED, at, n) for n in range(replicates)]
-            estimates, errors, _ = np.array(list(pool.map(partial(fit_one, case), seeds, chunksize=20))).T
-        is_usable = np.isfinite(errors)
+            estimates, errors, converged = np.array(list(pool.map(partial(fit_one, case), seeds, chunksize=20))).T
+        is_usable = np.isfinite(errors) & (converged == 1)
         criticals = (stats.norm.isf(0.025), stats.t.isf(0.025, sum(case.allocation.values()) - 2))
         theirs = [
             [np.mean(np.abs(estimates + effect)[is_usable] > critical * errors[is_usable]) for critical in criticals]

@@ -30,6 +30,16 @@ CASES = (
 )
 
 
+class Model(MixedLM):
+    """statsmodels' model cannot evaluate a variance of exactly 0, so this turns its search back from there."""
+
+    def loglike(self, params, profile_fe=True):
+        try:
+            return super().loglike(params, profile_fe)
+        except np.linalg.LinAlgError:
+            return -np.inf
+
+
 def fit_one(case: Case, seed: tuple[int, ...]) -> tuple[float, float, bool]:
     """Simulate one trial with no effect. Return the REML estimate, its standard error, and if it converged.
 
@@ -50,9 +60,7 @@ def fit_one(case: Case, seed: tuple[int, ...]) -> tuple[float, float, bool]:
     own = [indicators[cluster == j] for j in range(len(clusters))]
     own = [columns[:, columns.any(axis=0)] for columns in own]
     cluster_periods = VCSpec(["period"], [[list(map(str, range(each.shape[1]))) for each in own]], [own])
-    model = MixedLM(
-        outcome, np.column_stack([treated, indicators]), cluster, np.ones((len(cluster), 1)), cluster_periods
-    )
+    model = Model(outcome, np.column_stack([treated, indicators]), cluster, np.ones((len(cluster), 1)), cluster_periods)
     fit = (np.nan, np.nan, False)
     for method in ("bfgs", "nm"):
         with warnings.catch_warnings(), suppress(np.linalg.LinAlgError):

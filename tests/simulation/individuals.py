@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg, optimize
-from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec
+from statsmodels.regression.mixed_linear_model import VCSpec
 
 from swcore.simulation.components import Block
+from validation.simulation import Model
 
 
 @dataclass
@@ -73,15 +74,6 @@ def reduced(data, is_cohort):
     return blocks
 
 
-class _Model(MixedLM):
-    def loglike(self, params, profile_fe=True):
-        """statsmodels cannot evaluate a variance of exactly 0, so its search is turned back from there."""
-        try:
-            return super().loglike(params, profile_fe)
-        except np.linalg.LinAlgError:
-            return -np.inf
-
-
 def by_statsmodels(data, names):
     """The estimate, its standard error and the components."""
     labels = {"cluster": np.zeros(len(data.period)), "cluster-period": data.period, "individual": data.person}
@@ -99,7 +91,7 @@ def by_statsmodels(data, names):
         for name in others
     ]
     headings = [[list(map(str, range(each.shape[1]))) for each in own] for own in matrices]
-    model = _Model(data.outcome, data.columns, data.cluster, exog_vc=VCSpec(others, headings, matrices))
+    model = Model(data.outcome, data.columns, data.cluster, exog_vc=VCSpec(others, headings, matrices))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # It warns of every variance near 0.
         result = model.fit(reml=True, method="nm", xtol=1e-7, ftol=1e-12, maxiter=2000)
