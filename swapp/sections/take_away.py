@@ -7,6 +7,7 @@ from swapp.sections import simulation
 from swapp.toolkit import display
 from swcore.reporting import statements, tables
 from swcore.reporting.report import report_docx, report_html
+from swcore.reporting.simulated import has_verdict
 from swcore.trials.trial import Trial
 
 _DOCX = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
@@ -17,7 +18,7 @@ def cautions(trial: Trial, if_weak: str = "") -> None:
 
     `if_weak` says what to do about a power below the target.
     """
-    found = statements.cautions(trial, is_simulated=simulation.result_for(trial) is not None)
+    found = statements.cautions(trial, is_simulated=has_verdict(simulation.result_for(trial)))
     if if_weak and trial.worst_power < trial.scenario.test.power:
         found[0] += f" {if_weak}"
     with st.container():

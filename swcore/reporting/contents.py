@@ -101,7 +101,7 @@ def _opening(trial: Trial, simulation: Simulation | None) -> list[Text]:
         statements.stress_summary(trial),
         simulated.verdict(simulation) if simulation else "",
     ]
-    doubts = [statements.breach(trial), *statements.cautions(trial, is_simulated=simulation is not None)]
+    doubts = [statements.breach(trial), *statements.cautions(trial, is_simulated=simulated.has_verdict(simulation))]
     return [
         Text(statements.answer(trial), "answer"),
         *(Text(finding) for finding in findings if finding),

@@ -38,6 +38,11 @@ _COMPONENTS = {
 }
 
 
+def has_verdict(result: Simulation | None) -> bool:
+    """Whether there is a simulation, with enough trials to judge the formula by."""
+    return result is not None and result.trials >= _FEWEST_FOR_A_VERDICT
+
+
 def verdict(result: Simulation) -> str:
     """One sentence on whether the formula's power can be trusted, and which test to plan for."""
     formula = f"formula's {formats.power(result.trial.power)} power"

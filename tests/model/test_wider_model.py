@@ -28,9 +28,8 @@ def check(allocation, data, **more):
 def test_every_reference_value(case):
     design, scenario = Design(case["design"]), Scenario.from_dict(case["scenario"])
     result = swcore.check_design(design, scenario, sizes=case.get("sizes"))
-    tolerance = 1e-3 if scenario.trial.size_cv else 1e-7  # The reference's own quadrature is no closer.
-    assert result.variance == pytest.approx(case["variance"], rel=tolerance)
-    assert result.power == pytest.approx(case.get("power", result.power), rel=tolerance)
+    assert result.variance == pytest.approx(case["variance"], rel=1e-7)
+    assert result.power == pytest.approx(case.get("power", result.power), rel=1e-7)
     if "sizes" not in case:
         assert swcore.power(design, scenario.model(), scenario.effect, scenario.test.alpha) == result.power
 
