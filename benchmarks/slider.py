@@ -25,6 +25,8 @@ PAGES = (
     "multi-period?periods=50",
 )
 DRAGS, DRAG_SECONDS = 5, 3.0
+# About one move for each step of the slider. More would change nothing, and take the browser's cores to send.
+_BETWEEN_MOVES = DRAG_SECONDS / 100
 
 # A redraw is a frame by which both charts have changed since the last one.
 _WATCH = """() => {
@@ -60,6 +62,7 @@ def drag(page: Page, start: float, end: float) -> tuple[float, float]:
     began = time.monotonic()
     while (done := (time.monotonic() - began) / DRAG_SECONDS) < 1:
         move_to(start + done * (end - start))
+        time.sleep(-(time.monotonic() - began) % _BETWEEN_MOVES)
     move_to(end)
     page.mouse.up()
     settle(page)
