@@ -27,14 +27,15 @@ with rho_inputs.following_rho() as rho:
     )
     design = optimum.show(result.design, result.scaled_variance, rho, 1.0, lambda: caption)
 
-# The place is kept even when empty, so that the charts further down are not rebuilt when the warning comes or goes.
-warning = st.empty()
-if abs(rho - FLIP) <= NEAR_FLIP:
-    warning.warning(
-        f"ρ is close to the flip at {formats.rho(FLIP)}, where both forms are equally good. If the true ρ is "
-        f"{WRONG_BY} below the flip, the complete design has {wrong_form_cost(FLIP - WRONG_BY):.0%} more variance than "
-        f"the dog-leg. If it is {WRONG_BY} above, the dog-leg has {wrong_form_cost(FLIP + WRONG_BY):.0%} more."
-    )
+    # The place is kept even when empty, so that the charts further down are not rebuilt when the warning comes or goes.
+    warning = st.empty()
+    if abs(rho - FLIP) <= NEAR_FLIP:
+        warning.warning(
+            f"ρ is close to the flip at {formats.rho(FLIP)}, where both forms are equally good. If the true ρ is "
+            f"{WRONG_BY} below the flip, the complete design has {wrong_form_cost(FLIP - WRONG_BY):.0%} more "
+            f"variance than the dog-leg. If it is {WRONG_BY} above, the dog-leg has "
+            f"{wrong_form_cost(FLIP + WRONG_BY):.0%} more."
+        )
 
 left, right = st.columns(2, gap="medium")
 with left:

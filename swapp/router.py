@@ -31,7 +31,7 @@ st.html(Path(__file__).with_name("style.css"))
 state.begin()
 background.enter(page.title)
 widgets.guard_numbers()
-is_dragging = slider.is_held()
+slider.begin()
 if page.url_path in ("plan", "check"):  # These may stop early, or go on searching.
     state.publish()
 with st.container():
@@ -39,5 +39,5 @@ with st.container():
         st.error(display.plain(problem))
 with display.errors_shown():
     page.run()
-if not is_dragging:  # Each new address is a step for the Back button.
+if not slider.is_held():  # Each new address is a step for the Back button.
     state.publish()

@@ -1,5 +1,6 @@
 """The slider for ρ, which redraws the page while it is dragged. `st.slider` reports only when it is let go."""
 
+import time
 from pathlib import Path
 
 import streamlit as st
@@ -10,6 +11,7 @@ from swcore.basics import formats, require
 
 _TOP = 0.99
 _KEY = "rho-slider"
+_SECONDS_TO_REST = 0.4
 _HTML = """
 <div class="heading"><label for="slider"></label><span class="value" aria-hidden="true"></span></div>
 <input id="slider" type="range" min="0" aria-describedby="help"><span id="help" hidden></span>
@@ -26,6 +28,11 @@ _SLIDER = st.components.v2.component("rho_slider", html=_HTML, css=_CSS, js=_SCR
 _MARKER = st.components.v2.component("rho_drawn", js=_SCRIPT)
 
 
+def begin() -> None:
+    """Start a redraw. It is part of a drag only if a move of the slider has caused it."""
+    st.session_state.slider_is_held = st.session_state.pop("move_is_held", False)
+
+
 def show() -> None:
     """Draw the slider. It sends no further move until `drawn` has answered the last."""
     rho, spec = state.get("rho"), FIELDS["rho"]
@@ -39,9 +46,15 @@ def drawn() -> None:
     _MARKER(key="rho-drawn", data={"isMarker": True, "count": _moves()})
 
 
+def wait_for_rest() -> None:
+    """Hold back the rest of the page during a drag. The next move ends this redraw, so the browser has less to draw."""
+    if is_held():
+        time.sleep(_SECONDS_TO_REST)
+
+
 def is_held() -> bool:
-    """Whether this redraw comes from the middle of a drag. Ask once in a redraw."""
-    return bool(st.session_state.pop("slider_is_held", False))
+    """Whether this redraw comes from the middle of a drag."""
+    return bool(st.session_state.get("slider_is_held"))
 
 
 def _moves() -> int:
@@ -51,5 +64,5 @@ def _moves() -> int:
 def _moved() -> None:
     move = st.session_state[_KEY].get("move")
     if move and move["count"] > _moves():  # The browser repeats its last move when the slider comes back on a page.
-        st.session_state.slider_moves, st.session_state.slider_is_held = move["count"], move["held"]
+        st.session_state.slider_moves, st.session_state.move_is_held = move["count"], move["held"]
         state.put(rho=round(require.number("ρ", move["value"]), 6), rho_from="slider")

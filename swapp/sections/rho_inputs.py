@@ -15,7 +15,7 @@ from swcore.model.rho import checked_rho
 def following_rho(*extra: str) -> Iterator[float]:
     """Show ρ with the ways to set it, any `extra` inputs, and the rounding. Give ρ to a block that follows the drag.
 
-    The slider waits for the block before its next move, which interrupts whatever comes after.
+    The slider waits for the block before its next move. Whatever comes after is drawn once the drag rests.
     """
     try:
         yield _row(extra)
@@ -23,6 +23,7 @@ def following_rho(*extra: str) -> Iterator[float]:
         slider.drawn()
         raise
     slider.drawn()
+    slider.wait_for_rest()
 
 
 def _row(extra: tuple[str, ...]) -> float:
