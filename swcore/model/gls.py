@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
@@ -24,6 +24,8 @@ from swcore.model.sequences import Sequences
 _COLLINEAR = 1e-9
 # The most numbers that one batch of whitened rows may hold.
 _BATCH = 2_000_000
+# A search lists more sequences than this once, and uses them with many covariances.
+_LONG_LIST = 1000
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,10 @@ class _Block:
     whiteners: Floats  # (..., p, k, k)
     which: Ints  # (n,) each sequence's whitener
 
+    def whiten(self, cells: Floats) -> Floats:
+        """R_s times a vector for each sequence."""
+        return np.asarray(np.einsum("...nij,...nj->...ni", self.whiteners.take(self.which, axis=-3), cells))
+
 
 class Kernel:
     """A set of sequences under one model: their X_s and V_s⁻¹, and all that follows from them."""
@@ -73,10 +79,11 @@ class Kernel:
     @classmethod
     def of(cls, sequences: Sequences, moments: Moments) -> Kernel:
         """The kernel of these sequences."""
-        table, kinds = moments.mean.rows(sequences)
+        is_long = len(sequences) > _LONG_LIST
+        table, kinds = (_remembered_rows if is_long else _rows)(sequences, moments.mean)
         blocks = [
-            _Block(group.rows, kinds[group.cells], *moments.covariance.whiteners(sequences, group))
-            for group in sequences.groups
+            _Block(group.rows, own, *moments.covariance.whiteners(sequences, group))
+            for group, own in zip(sequences.groups, kinds, strict=True)
         ]
         return cls(sequences, table, blocks)
 
@@ -99,8 +106,7 @@ class Kernel:
         residuals = beta @ self._table[:, :-1].T + self._table[:, -1]
         result = np.empty((*beta.shape[:-1], len(self.sequences)))
         for block in self._blocks:
-            own = block.whiteners.take(block.which, axis=-3)
-            white = np.einsum("...nij,...nj->...ni", own, residuals.take(block.kinds, axis=-1))
+            white = block.whiten(residuals.take(block.kinds, axis=-1))
             result[..., block.rows] = np.einsum("...i,...i->...", white, white)
         return result
 
@@ -175,6 +181,15 @@ class Kernel:
         for block in self._blocks:
             occurs[block.kinds if used is None else block.kinds[used[block.rows]]] = True
         return independent_columns(self._table[occurs])
+
+
+def _rows(sequences: Sequences, mean: Mean) -> tuple[Floats, list[Ints]]:
+    """The distinct rows of X, and for each group the row of each cell."""
+    table, kinds = mean.rows(sequences)
+    return table, [kinds[group.cells] for group in sequences.groups]
+
+
+_remembered_rows = lru_cache(maxsize=2)(_rows)
 
 
 def independent_columns(rows: Floats) -> tuple[Ints, bool]:

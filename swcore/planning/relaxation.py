@@ -100,7 +100,9 @@ class _Rounds:
             self.columns = np.union1d(self.columns, self._leaders(-first.losses, np.flatnonzero(self.usable)))
         if self.lowers_cost:
             spent = float(start.counts @ self.region.costs[start.columns]) if start else 0.0
-            self.bounds[0] = self._sensible(max(first.least_cost(self.needed), spent))
+            is_priced = self.usable & (self.region.costs > 0)
+            best_value = float((self.worth[is_priced] / self.region.costs[is_priced]).max(initial=1e-100))
+            self.bounds[0] = self._sensible(spent or self.needed / best_value)
         self.unit = self.needed if self.lowers_cost else max(first.most_precision(self.cost), self.needed)
         return first
 
