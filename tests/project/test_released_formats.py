@@ -12,17 +12,21 @@ from swcore import Design, Scenario, plots
 from tests import reference
 
 RELEASED = reference.DATA / "released"
-LINKS = reference.load("released/links.json")
-SCENARIO = tomllib.loads((RELEASED / "scenario-v1.toml").read_text())
+LINKS = {1: reference.load("released/links.json"), 2: reference.load("released/links-v2.json")}
+SCENARIOS = {version: tomllib.loads((RELEASED / f"scenario-v{version}.toml").read_text()) for version in LINKS}
+ALLOCATIONS = {
+    "clusters": {"1X": 2, "01": 1, "X0": 2},
+    "shares": {"1X": 0.4, "01": 0.2, "X0": 0.4},
+    "started": {"0W1": 3, "0X0": 2},
+}
 
 
-def test_a_version_1_scenario_opens_whole():
-    assert Scenario.load(RELEASED / "scenario-v1.toml").to_dict() == SCENARIO
+@pytest.mark.parametrize("version", SCENARIOS)
+def test_a_scenario_opens_whole(version):
+    assert Scenario.load(RELEASED / f"scenario-v{version}.toml").to_dict() == SCENARIOS[version]
 
 
-@pytest.mark.parametrize(
-    ("name", "allocation"), [("clusters", {"1X": 2, "01": 1, "X0": 2}), ("shares", {"1X": 0.4, "01": 0.2, "X0": 0.4})]
-)
+@pytest.mark.parametrize(("name", "allocation"), ALLOCATIONS.items())
 def test_allocation_files_are_read_and_written_as_released(name, allocation, tmp_path):
     released = RELEASED / f"allocation-{name}.csv"
     assert swcore.read_design(released) == Design(allocation)
@@ -30,16 +34,26 @@ def test_allocation_files_are_read_and_written_as_released(name, allocation, tmp
     assert (tmp_path / "new.csv").read_text() == released.read_text()
 
 
-def test_a_link_opens_whole():
-    values, problems = links.from_query(parse_qs(LINKS["query"]))
+@pytest.mark.parametrize(("version", "design"), [(1, {"0X1XX": 4, "X0X1X": 5}), (2, {"0W11": 4, "000X": 4})])
+def test_a_link_opens_whole(version, design):
+    values, problems = links.from_query(parse_qs(LINKS[version]["query"]))
     assert problems == []
-    assert scenario_fields.scenario_of(values).to_dict() == SCENARIO
-    assert links.parse_design(values["design"]) == Design({"0X1XX": 4, "X0X1X": 5})
+    assert scenario_fields.scenario_of(values).to_dict() == SCENARIOS[version]
+    assert links.parse_design(values["design"]) == Design(design)
 
 
-def test_the_defaults_and_options_that_links_rely_on_are_unchanged():
-    assert {key: FIELDS[key].default for key in LINKS["defaults"]} == LINKS["defaults"]
-    assert all(set(options) <= set(FIELDS[key].options) for key, options in LINKS["options"].items())
+@pytest.mark.parametrize("released", LINKS.values(), ids=LINKS)
+def test_the_defaults_and_options_that_links_rely_on_are_unchanged(released):
+    assert {key: FIELDS[key].default for key in released["defaults"]} == released["defaults"]
+    assert all(set(options) <= set(FIELDS[key].options) for key, options in released["options"].items())
+
+
+@pytest.mark.parametrize(("name", "first"), [("randomisation", "011"), ("randomisation-strata", "0W1")])
+def test_a_seed_draws_the_list_that_it_always_drew(name, first):
+    names = [f"Ward {letter}" for letter in "ABCDEFG"]
+    strata = dict(zip(names, ["large"] * 3 + ["small"] * 4, strict=True)) if "strata" in name else None
+    table = swcore.randomise(Design({first: 3, "001": 2, "0X0": 2}), names, 2026, strata)
+    assert table.to_csv(index=False).splitlines() == (RELEASED / f"{name}.csv").read_text().splitlines()
 
 
 def test_every_public_name_is_in_the_reference():
