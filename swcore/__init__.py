@@ -4,8 +4,9 @@ The names in `__all__`, here and in `swcore.plots`, are the public interface. Al
 """
 
 from swcore.errors import AmbiguousTable, Infeasible, InputError
+from swcore.model.conversions import rho_from_components, rho_from_iccs
 from swcore.model.design import Design
-from swcore.model.parameters import Model, rho_from_components, rho_from_iccs
+from swcore.model.parameters import Model
 from swcore.model.variances import coefficients, scaled_variance, variance
 from swcore.optimum.greedy import greedy_search
 from swcore.optimum.optimal import efficiency, optimal_design

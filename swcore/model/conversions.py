@@ -1,10 +1,11 @@
-"""From the figures that earlier studies report to the ICC, CAC and total SD, and back."""
+"""From the figures that earlier studies report to the ICC, CAC and total SD or to ρ, and back."""
 
 import math
 from typing import NamedTuple
 
 from swcore.basics import require
 from swcore.errors import InputError
+from swcore.model.parameters import Model
 
 
 class Figures(NamedTuple):
@@ -66,3 +67,23 @@ def components(icc: float, cac: float, sd: float) -> tuple[float, float, float]:
     """The cluster, cluster-period and individual variances: the inverse of `from_components`."""
     between, total = between_period_icc(icc, cac), require.number("sd", sd, above=0) ** 2
     return between * total, (icc - between) * total, (1 - icc) * total
+
+
+def rho_from_iccs(m: float, within: float, between: float) -> float:
+    """ρ = m·ρ_b / (1 + (m − 1)·ρ_w), from the within-period and between-period ICCs.
+
+    >>> round(rho_from_iccs(m=50, within=0.02, between=0.016), 4)
+    0.404
+    """
+    cac = cac_from_iccs(within, between)
+    return Model(m=m, icc=within, cac=cac).rho
+
+
+def rho_from_components(m: float, cluster: float, cluster_period: float, individual: float) -> float:
+    """ρ = σ_u² / (σ_u² + σ_v² + σ_e²/m), from the three variances of the paper's mixed model.
+
+    >>> round(rho_from_components(m=50, cluster=0.016, cluster_period=0.004, individual=0.98), 4)
+    0.404
+    """
+    figures = from_components(cluster, cluster_period, individual)
+    return Model(m=m, icc=figures.icc, cac=figures.cac).rho

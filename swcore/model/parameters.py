@@ -1,4 +1,4 @@
-"""`Model`: all that is assumed of a trial's data and their analysis, and ρ from other figures."""
+"""`Model`: all that is assumed of a trial's data and their analysis."""
 
 from dataclasses import KW_ONLY, dataclass
 
@@ -140,28 +140,3 @@ def checked_weights(name: str, weights: object) -> tuple[float, ...]:
     if values and np.min([value for value in values if value]) < _LEAST_WEIGHT * max(values):
         raise InputError(f"{name} must each be 0, or at least a millionth of the largest.")
     return values
-
-
-def rho_from_iccs(m: float, within: float, between: float) -> float:
-    """ρ = m·ρ_b / (1 + (m − 1)·ρ_w), from the within-period and between-period ICCs.
-
-    >>> round(rho_from_iccs(m=50, within=0.02, between=0.016), 4)
-    0.404
-    """
-    within = require.number("The within-period ICC", within, at_least=0, below=1)
-    between = require.number("The between-period ICC", between, at_least=0, below=1)
-    if between > within:
-        raise InputError(f"The between-period ICC must be at most the within-period ICC ({within:g}), not {between:g}.")
-    return Model(m=m, icc=within, cac=between / within if within else 1.0).rho
-
-
-def rho_from_components(m: float, cluster: float, cluster_period: float, individual: float) -> float:
-    """ρ = σ_u² / (σ_u² + σ_v² + σ_e²/m), from the three variances of the paper's mixed model.
-
-    >>> round(rho_from_components(m=50, cluster=0.016, cluster_period=0.004, individual=0.98), 4)
-    0.404
-    """
-    cluster = require.number("The cluster variance", cluster, at_least=0)
-    cluster_period = require.number("The cluster-period variance", cluster_period, at_least=0)
-    total = cluster + cluster_period + require.number("The individual variance", individual, above=0)
-    return rho_from_iccs(m, (cluster + cluster_period) / total, cluster / total)
