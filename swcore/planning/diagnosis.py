@@ -23,6 +23,16 @@ _SECONDS_FOR_LIMITS, _SECONDS_IN_ALL = 1.5, 3.0
 _LOOSENED = ("max_starts_per_period", "max_sequences", "min_clusters_per_sequence", "min_clusters")
 
 
+class _Smallest(LeastCost):
+    """The cheapest design that estimates the effect at all."""
+
+    def _shift_needed(self, clusters: float) -> float:
+        return 0.0
+
+    def _confirms(self, found: Found) -> bool:
+        return True
+
+
 def explain(scenario: Scenario, candidates: Candidates) -> Infeasible:
     """The error for a scenario in which no design of `candidates` meets the limits."""
     began = time.monotonic()
@@ -33,11 +43,11 @@ def explain(scenario: Scenario, candidates: Candidates) -> Infeasible:
     among = "" if candidates.complete else f" made of {candidates.scope}"
     strongest = most_powerful(scenario, _SECONDS_FOR_A_FIGURE)
     if (strongest.goal.best is None and strongest.settled) or scenario.limits.budget is not None:
-        within = f" within {stated}" if rules else ""
-        parts = [
-            f"No design{among} can estimate the effect in {scenario.trial.periods} periods{within}.",
-            _what_estimation_needs(scenario, candidates),
-        ]
+        within, periods = f" within {stated}" if rules else "", scenario.trial.periods
+        parts = [f"No design{among} can estimate the effect in {periods} periods{within}."]
+        if scenario.limits.min_clusters or scenario.limits.min_clusters_per_sequence:  # These may be the whole cause.
+            parts = [f"No design{among} that estimates the effect in {periods} periods can keep{within}."]
+        parts.append(_what_estimation_needs(scenario, candidates))
     else:
         wanted = formats.target(scenario.test.power) + " power"
         wanted += " throughout the ranges of correlation" if scenario.uncertainty.ranges() else ""
@@ -98,23 +108,25 @@ def _fewest_that_suffice(scenario: Scenario) -> str:
         return ""
     search = fewest_clusters(scenario, _SECONDS_FOR_A_FIGURE)
     if search.goal.best is None:
-        return "More clusters alone would not help." if search.settled else ""
+        return f"More clusters alone, even {maxima.CLUSTERS:,}, would not be enough." if search.settled else ""
     clusters = formats.amount(search.goal.best.design.clusters)
     return f"The fewest clusters that suffice are {clusters}." if search.settled else f"{clusters} clusters suffice."
 
 
 def _what_estimation_needs(scenario: Scenario, candidates: Candidates) -> str:
     if scenario.limits.budget is not None:
-        barely = {"power": scenario.test.alpha + 1e-13}
         capped = {"budget": None, "max_clusters": scenario.limits.max_clusters or maxima.CLUSTERS}
-        smallest = revised(scenario, test=barely, limits=capped)
-        if best := _searched(smallest, LeastCost(smallest), _SECONDS_FOR_A_FIGURE).goal.best:
+        smallest = revised(scenario, limits=capped)
+        if best := _searched(smallest, _Smallest(smallest), _SECONDS_FOR_A_FIGURE).goal.best:
             return f"A budget of {formats.amount(float(best.cost))} would buy the smallest trial that can."
     model, sequences = scenario.model(scenario.sizes[0]), candidates.sequences
+    can_estimate = len(sequences) > 0 and Kernel.of(sequences, moments_of(model)).can_estimate()
+    if can_estimate and (scenario.limits.min_clusters or scenario.limits.min_clusters_per_sequence):
+        return ""
     if mean_of(model) == Mean():
         with_t = ", and the t test needs 3 clusters" if scenario.test.distribution == "t" else ""
         return f"Some period must have one cluster in control and another under the intervention{with_t}."
-    if len(sequences) and not Kernel.of(sequences, moments_of(model)).can_estimate():
+    if len(sequences) and not can_estimate:
         return f"Whatever the sequences, {mean_of(model).why_not_estimable(sequences)}."
     return ""
 

@@ -16,13 +16,14 @@ from swcore.planning.problem import Problem, exact
 from swcore.planning.region import Region
 from swcore.trials.limits import COST_NOISE
 from swcore.trials.scenario import Scenario
+from swcore.trials.trial import trial_of
 
 # Within a budget, precisions this close count as a tie.
 TIE = 1e-6
 # A design with less precision than this, in units of 1/σ², counts as estimating nothing.
 _LEAST_PRECISION = 1e-12
-# Keeps rounding error from letting a design fall a hair short of the target power.
-_MARGIN = 1e-12
+# Within this of the target power, rounding error could decide, so the power that would be reported is worked out.
+_HAIR = 1e-11
 # A miss rate below this is a power of 1 to twelve places, which nothing can improve.
 _CERTAIN = 1e-12
 
@@ -92,7 +93,13 @@ class Goal(ABC):
             return False
         design = in_step_order(dict(zip(problem.sequences.names(columns), counts.tolist(), strict=True)))
         miss = self.miss_at(problem, precision, counts.sum())
-        self.best = Found(design, problem.m, cost, math.sqrt(problem.signal * precision), miss)
+        found = Found(design, problem.m, cost, math.sqrt(problem.signal * precision), miss)
+        if self._confirms(found):
+            self.best = found
+        return self.best is found
+
+    def _confirms(self, found: Found) -> bool:
+        """The last word on a design that has the precision needed."""
         return True
 
 
@@ -103,7 +110,7 @@ class LeastCost(Goal):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        self._miss = 1 - scenario.test.power
+        self._scenario, self._miss = scenario, 1 - scenario.test.power
 
     def ceiling(self, region: Region) -> float:
         """See `Goal`."""
@@ -121,7 +128,12 @@ class LeastCost(Goal):
         """See `Goal`."""
 
     def _shift_needed(self, clusters: float) -> float:
-        return self.test.shift_for(self._miss, clusters) * (1 + _MARGIN)
+        return self.test.shift_for(self._miss, clusters) * (1 - _HAIR)
+
+    def _confirms(self, found: Found) -> bool:
+        if found.miss < self._miss - _HAIR:
+            return True
+        return trial_of(self._scenario, found.m, found.design).worst_power >= self._scenario.test.power
 
 
 class MostPower(Goal):

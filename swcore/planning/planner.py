@@ -39,7 +39,7 @@ def plan(scenario: Scenario, time_limit: float = 30) -> Plan:
     """The cheapest design in whole clusters that reaches the power, or the most powerful within a budget.
 
     With ranges of correlation, the power is the least within them.
-    Returns the best design found within `time_limit` seconds; finding a first one may take a moment longer.
+    Returns the best design found within `time_limit` seconds; finding a first one may take a few seconds more.
     Raises `Infeasible` if no design meets the limits.
 
     >>> scenario = Scenario.from_dict(

@@ -22,6 +22,8 @@ _PROMISING, _NEIGHBOURS = 100, 60
 _BALANCED, _BALANCING_STEPS = 8, 25
 # Besides single clusters, balancing moves this share of them all.
 _STRIDE = 0.04
+# It also multiplies all the numbers by these.
+_RESCALINGS = np.array([[0.8], [1.25], [2]])
 # What a broken limit counts for, beside missing the precision by the same share.
 _STRICTNESS = 2.0
 
@@ -129,7 +131,7 @@ class _Regrouping:
         moves = (own - own[:, None])[~np.eye(len(own), dtype=bool)]
         moves = np.vstack([own[-1], *(size * moves for size in {1, max(round(_STRIDE * counts.sum()), 1)})])
         for _ in range(_BALANCING_STEPS):
-            options = counts + moves
+            options = np.vstack([counts + moves, np.round(_RESCALINGS * counts)])
             options = options[(options >= self.shape.fewest_each).all(axis=1)]
             shortfalls, wins = self._shortfalls(pool, places, options)
             best = np.lexsort((shortfalls, ~wins))[0]

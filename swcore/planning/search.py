@@ -32,6 +32,8 @@ _REPEAT_WITHIN = 0.5
 _EXTRA_WALKS, _PERIODS_FOR_EXTRA, _ROUNDS_OF_GROWTH = 3, 7, 8
 # Past the time limit, further values of m get a rough bound for this many seconds, and then none.
 _GRACE = 0.3
+# A first design is sought past the time limit, until the search has had this much processor time.
+_FIRST_DESIGN_SECONDS = 3.0
 # Walks stay inside a branch once its fixed cost is this many times its variable cost, which they would not see.
 _DWARFED = 100
 
@@ -46,7 +48,7 @@ class Search:
         self._branches: list[Branch] = []
         self._supports: dict[Branch, Supports] = {}
         self._random = np.random.default_rng(0)
-        self._deadline = math.inf
+        self._deadline = self._last_chance = math.inf
         self._cancelled: Callable[[], bool] = lambda: False
 
     def suggest(self, design: Design, m: float) -> None:
@@ -58,9 +60,10 @@ class Search:
     def run(
         self, seconds: float, report: Callable[[], None] = lambda: None, cancelled: Callable[[], bool] = lambda: False
     ) -> None:
-        """Search until the best design is proven or the time is up. A first design is always sought."""
+        """Search until the best design is proven or the time is up. A first design is sought a little longer."""
+        self._last_chance = time.thread_time() + _FIRST_DESIGN_SECONDS
         self._deadline, self._cancelled = time.monotonic() + seconds, cancelled
-        while self._waiting and not cancelled() and not (self.goal.best and self._stopped(_GRACE)):
+        while self._waiting and not self._hurried(_GRACE):
             self._begin(self._waiting[len(self._waiting) // 2])
             report()
         while self.open_branches() and not self._stopped():
@@ -95,8 +98,9 @@ class Search:
     def _stopped(self, grace: float = 0) -> bool:
         return time.monotonic() > self._deadline + grace or self._cancelled()
 
-    def _hurried(self) -> bool:
-        return self._cancelled() or (self.goal.best is not None and self._stopped())
+    def _hurried(self, grace: float = 0) -> bool:
+        can_end = self.goal.best is not None or time.thread_time() > self._last_chance
+        return self._cancelled() or (can_end and self._stopped(grace))
 
     def _priority(self, branch: Branch) -> tuple[int, Fraction | float]:
         return branch.rounds // _TURN, self.goal.promise(branch.least_cost, branch.least_miss)

@@ -77,6 +77,13 @@ def test_a_plan_has_w_only_where_the_start_matters():
     assert not any("W" in sequence for sequence in loose.design.allocation)
 
 
+@pytest.mark.parametrize("difference", [0.11, 0.2, 0.3, 0.4])
+def test_a_target_that_a_design_meets_exactly_is_met_by_it(difference):
+    first = swcore.plan(revised(SCHOOLS, outcome={"difference": difference}))
+    again = swcore.plan(revised(first.scenario, test={"power": first.power}), time_limit=120)
+    assert (again.cost, again.proven, again.power >= first.power) == (first.cost, True, True)
+
+
 def test_batches_cannot_be_planned_for():
     with pytest.raises(InputError, match=r"by-batch.*Check that design"):
         swcore.plan(revised(SCHOOLS, trial={"time_trend": "by-batch"}))
@@ -209,6 +216,9 @@ def test_too_few_clusters_names_the_limit_and_what_would_do():
         ({"limits": {"max_clusters": 2}, "test": {"distribution": "t"}}, "needs 3 clusters"),
         ({"limits": {"budget": 1.5}}, "A budget of 2 would"),
         ({"limits": {"min_clusters": 9, "max_clusters": 5}}, "Lower the first to 5, or raise the second to 9"),
+        ({"limits": {"min_clusters": 30, "max_clusters_per_period": 5}}, r"can keep within[^.]*\. It would be enough"),
+        ({"limits": {"budget": 1}, "outcome": {"difference": 1e-6}}, "A budget of 2 would"),
+        ({"limits": {"max_clusters": 10}, "outcome": {"difference": 1e-4}}, "even 100,000, would not be enough"),
         ({"intervention": {"delay": 2}}, "no cluster is measured after its first 2 periods"),
         ({"outcome": {"difference": 1e-6}}, "100,000 clusters"),
     ],

@@ -86,12 +86,12 @@ def test_a_title_and_labels_stay_text():
 def test_both_reports_give_a_simulation_a_broken_limit_and_known_sizes():
     design, sizes = Design({"011": 2, "001": 2}), {"011": [10, [5, 6, 7]], "001": [3, 40]}
     trial = checked(design, sizes, limits={"max_clusters": 3})
-    simulation = simulate(trial, trials=20)
+    simulation = simulate(trial, trials=400)
     html, document = report_html(trial, simulation), in_word(trial, simulation)
     assert styled(document, "Heading 1") == [*HEADINGS[:-1], "Simulation", "Inputs"]
     assert all(f"<h2>{heading}</h2>" in html for heading in (*HEADINGS, "Simulation"))
     for text in (html, document.element.xml):
-        assert "simulating 20 trials" in text
+        assert "simulating 400 trials" in text
         assert "breaks these limits: “clusters limited to 3”" in text
         assert "10; (5 / 6 / 7)" in text
         assert "Simulate tab" not in text
