@@ -3,11 +3,13 @@
 import difflib
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 OWN = "?"  # The meaning of a table's own code, until it is settled.
 CROSSES = ("x", "×")
 
+_LONGEST_QUOTED = 40
 _CONTROL = {"c", "control", "ctrl", "ctl", "con", "usual care", "standard care", "untreated", "false"}
 _INTERVENTION = {"i", "intervention", "int", "treatment", "treated", "trt", "true"}
 _NO_DATA = {
@@ -115,3 +117,13 @@ def could_be_packed(text: str) -> bool:
 def is_packed(text: str) -> bool:
     """Whether a cell holds a whole sequence. W1 and W10 are more often weeks or wards."""
     return could_be_packed(text) and not re.fullmatch(r"[Ww]\d+", text)
+
+
+def shortened(text: str) -> str:
+    """A cell as a message quotes it: whole, or visibly cut short."""
+    return text if len(text) <= _LONGEST_QUOTED else text[: _LONGEST_QUOTED - 1].rstrip() + "…"
+
+
+def sample(texts: Sequence[str], most: int = 6) -> str:
+    """The first few cells of a row or column, for a question."""
+    return ", ".join(shortened(text) or "empty" for text in texts[:most]) + (", …" if len(texts) > most else "")

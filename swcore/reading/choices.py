@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from swcore.basics import formats, require
 from swcore.errors import AmbiguousTable, InputError
+from swcore.reading import cells
 
 STARTED = "started-without-data"
 CELL_READINGS = {"no-data": "X", "control": "0", "intervention": "1", STARTED: "W"}
@@ -30,7 +31,8 @@ class Choices:
             return None
         reading = require.choice(f"read_as[{formats.shown(key)}]", self.given[key], readings)
         self._used.add(key)
-        self.note(f"As chosen, {key.replace('-', ' ', key[:1].isalpha())} is read as {reading.replace('-', ' ')}.")
+        if reading not in CELL_READINGS:  # The meanings of cells are noted together, once all are known.
+            self.note(f"As chosen, {key.replace('-', ' ', key[:1].isalpha())} is read as {reading.replace('-', ' ')}.")
         return reading
 
     def ask(self, question: str, key: str, *readings: str, also: Sequence[str] = ()) -> str:
@@ -46,8 +48,7 @@ class Choices:
 
     def ask_about_row(self, number: int, texts: list[str], doubt: str, otherwise: str) -> bool:
         """Whether a row is part of the design."""
-        sample = ", ".join(text[:20] for text in texts[:6]) + (", …" if len(texts) > 6 else "")
-        question = f"Row {number} ({sample}) may {doubt}, or be part of the design."
+        question = f"Row {number} ({cells.sample(texts)}) may {doubt}, or be part of the design."
         return self.ask(question, f"row-{number}", otherwise, DESIGN, also=(HEADER, LEFT_OUT)) == DESIGN
 
     def cell_keys(self) -> list[str]:
@@ -71,4 +72,5 @@ class Choices:
         """Record the rows or columns, if any, that are not part of the design."""
         if numbers:
             more = f" and {len(numbers) - 10:,} more" if len(numbers) > 10 else ""
-            self.note(f"Left out as {why}: {kind} {', '.join(map(str, sorted(numbers)[:10]))}{more}.")
+            listed = ", ".join(map(str, sorted(numbers)[:10]))
+            self.note(f"Left out as {why}: {kind}{'s' * (len(numbers) > 1)} {listed}{more}.")

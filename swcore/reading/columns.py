@@ -50,8 +50,7 @@ def _by_name(name: str, column: list[str], names: list[str]) -> str | None:
 
 
 def _described(index: int, name: str, column: list[str]) -> str:
-    sample = ", ".join(text[:20] or "empty" for text in column[:4]) + (", …" if len(column) > 4 else "")
-    return f"Column {index + 1}{f' ({name[:40]!r})' if name else ''} holds {sample}."
+    return f"Column {index + 1}{f' ({cells.shortened(name)!r})' if name else ''} holds {cells.sample(column, 4)}."
 
 
 def _packed_column(names: list[str], columns: list[list[str]], said: list[str | None]) -> int | None:
@@ -163,7 +162,7 @@ def _with_one_count(roles: list[str], names: list[str], said: list[str | None], 
     elif said.count(COUNTS) == 1 or (SHARES in said and COUNTS not in said):
         at = said.index(COUNTS) if COUNTS in said else -1
     elif len(rivals) > 1:
-        listed = " and ".join(f"column {index + 1} ({names[index][:30]!r})" for index in rivals[:5])
+        listed = " and ".join(f"column {index + 1} ({cells.shortened(names[index])!r})" for index in rivals[:5])
         at = keys.index(
             choices.ask(f"The clusters could be counted in {listed}.", COUNTS, *(keys[at] for at in rivals))
         )

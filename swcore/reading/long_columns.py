@@ -33,7 +33,7 @@ class LongTable:
 
     def described(self, at: int) -> str:
         """A column as the planner would find it."""
-        return f"column {at + 1}" + (f" ({formats.shown(self.names[at][:20])})" if self.names[at] else "")
+        return f"column {at + 1}" + (f" ({cells.shortened(self.names[at])!r})" if self.names[at] else "")
 
 
 def long_table(rows: list[Row], choices: Choices) -> LongTable | None:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from swcore.basics import formats, maxima
 from swcore.errors import InputError
-from swcore.reading import headers, order
+from swcore.reading import cells, headers, order
 from swcore.reading.choices import Choices
 from swcore.reading.headers import PERIOD
 
@@ -20,7 +20,7 @@ def in_order(pairs: list[tuple[str, str]], name: str, choices: Choices) -> list[
         labels, is_sure = season
         if not is_sure:
             question = (
-                f"With no years, the months are taken to run {order.sample(labels)}. If they do not, add the years."
+                f"With no years, the months are taken to run {cells.sample(labels)}. If they do not, add the years."
             )
             choices.ask(question, "order", _BY_NUMBER, also=(_AS_LISTED, "left-to-right"))
     said = choices.answer("order", *[_BY_NUMBER] * bool(_timings(labels)), _AS_LISTED, "left-to-right")
@@ -65,7 +65,7 @@ def _trusted(listed: list[str], is_chained: bool, example: str, choices: Choices
             "Number them, or sort the rows by time."
         )
     if not is_chained or (listed == sorted(listed, key=str.lower) and any(len(label) > 1 for label in listed[1:])):
-        question = f"The periods are listed as {order.sample(listed)}. If that is not their order in time, number them."
+        question = f"The periods are listed as {cells.sample(listed)}. If that is not their order in time, number them."
         choices.ask(question, "order", _AS_LISTED, also=("left-to-right",))
     return listed
 

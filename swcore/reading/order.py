@@ -35,8 +35,8 @@ def in_time_order(names: list[str], above: list[str], choices: Choices) -> list[
         return as_written
     order = sorted(as_written, key=readings[0].__getitem__)
     question = (
-        f"The periods are not in order: {sample(names)}. By number or date they would run "
-        f"{sample([names[at] for at in order])}."
+        f"The periods are not in order: {cells.sample(names)}. By number or date they would run "
+        f"{cells.sample([names[at] for at in order])}."
     )
     if choices.ask(question, "order", "by-number", "left-to-right") == "left-to-right":
         return as_written
@@ -53,7 +53,7 @@ def one_timing(labels: list[str], readings: list[list[Key]], choices: Choices) -
     day_first, month_first = (sorted(range(len(labels)), key=keys.__getitem__) for keys in both)
     if day_first == month_first and "dates" not in choices:
         return both[0] if len(both[0][0]) > 1 else both[1]  # Either will do, so claim no missing periods.
-    question = f"In dates such as {sample(labels[:3])}, the day may come first, or the month."
+    question = f"In dates such as {cells.sample(labels[:3])}, the day may come first, or the month."
     return both[choices.ask(question, "dates", "day-first", "month-first") == "month-first"]
 
 
@@ -166,8 +166,3 @@ def _rolls_over(names: list[str]) -> bool:
     """Whether quarters run on into a new year, as in Q3, Q4, Q1."""
     quarters = [int(match[2]) for name in names if (match := re.fullmatch(r"(q|quarter) ?([1-4])", words_of(name)))]
     return len(quarters) > 1 and all((second - first) % 4 == 1 for first, second in pairwise(quarters))
-
-
-def sample(names: list[str]) -> str:
-    """The first few periods, for a question."""
-    return ", ".join(name[:20] for name in names[:6]) + (", …" if len(names) > 6 else "")

@@ -316,3 +316,17 @@ def test_prose_is_not_taken_for_codes():
             b"This is the plan for the trial in our wards\nWe hope that the funder likes it\nSend it to the board"
         )
     assert not isinstance(caught.value, AmbiguousTable)
+
+
+def test_a_question_quotes_labels_whole_or_marks_the_cut():
+    text = f"Group,P1,P2,P3\nMiddle (four clinics),0,1,1\nLate (two clinics) {'very ' * 9}far away,0,0,1"
+    with pytest.raises(AmbiguousTable, match=r"holds Middle \(four clinics\), Late \(two clinics\) [very ]+…"):
+        read_table(text.encode())
+
+
+def test_the_notes_give_each_chosen_code_once():
+    notes = read_table(b"Clusters,P1,P2,P3\n3,UC,NEW,NEW\n4,UC,UC,NEW", {"UC": "control", "NEW": "intervention"}).notes
+    assert [note for note in notes if "UC" in note or "NEW" in note] == [
+        "Read as control: 'UC'.",
+        "Read as intervention: 'NEW'.",
+    ]
