@@ -39,7 +39,7 @@ def _changes(trial: Trial, heading: str, changes: list[Change]) -> None:
     rows = [
         (
             change.description,
-            f"{phrases.power(trial, change.trial.power)} ({100 * (change.trial.power - trial.power):+.1f})",
+            f"{phrases.power(trial, change.trial.power)} ({100 * (change.trial.power - trial.power):+z.1f})",
             f"{'+' * (change.trial.cost > trial.cost)}{formats.amount(change.trial.cost - trial.cost)}",
         )
         for change in changes

@@ -90,11 +90,11 @@ def _prices(plan: Trial, best: Mapping[int, Trial]) -> pd.DataFrame:
             heading = "Worst-case power" if scenario.uncertainty.ranges() else "Power"
             price, extra = (
                 phrases.power(plan, trial.worst_power),
-                f"{100 * (trial.worst_power - plan.worst_power):+.1f} points",
+                f"{100 * (trial.worst_power - plan.worst_power):+z.1f} points",
             )
         else:
             heading = "Cost" if scenario.costs else "Cluster-periods"
-            price, extra = formats.amount(trial.cost), f"{trial.cost / plan.cost - 1 if plan.cost else 0:+.1%}"
+            price, extra = formats.amount(trial.cost), f"{trial.cost / plan.cost - 1 if plan.cost else 0:+z.1%}"
         rows.append(
             {
                 "Sequences": str(sequences),

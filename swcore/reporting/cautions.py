@@ -76,6 +76,9 @@ def _chance_imbalance(trial: Trial) -> str:
 
 
 def _unused(trial: Trial) -> str:
-    unused, rules = phrases.unused_periods(trial.design), trial.scenario.limits
+    """A period without data is no cause for doubt if it is spent waiting for the effect (W)."""
+    if not phrases.periods_of_only(trial.design, "X"):
+        return ""
+    rules = trial.scenario.limits
     note = " Your limits on the first and last periods apply only to cells that are observed."
-    return unused and unused + note * (rules.start_in_control or rules.end_in_intervention)
+    return phrases.unused_periods(trial.design) + note * (rules.start_in_control or rules.end_in_intervention)

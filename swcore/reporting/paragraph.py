@@ -115,7 +115,7 @@ def _choice(plan: Plan) -> str:
     if len(scenario.sizes) > 1:
         searched += f", with {formats.listed(map(formats.size, scenario.sizes), 'or')} participants in a cluster-period"
     if rules := limits.in_force(scenario.limits).values():
-        searched += f", subject to {formats.listed(rules)}"
+        searched += f", within our limits ({'; '.join(rules)})"
     if plan.power_bound is not None:
         aim = f"the most power{' in its worst case' * is_ranged}"
     else:

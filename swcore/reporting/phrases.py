@@ -99,10 +99,15 @@ def cacs(scenario: Scenario) -> tuple[float, ...]:
     return scenario.uncertainty.cac or (scenario.correlation.cac,)
 
 
+def periods_of_only(design: Design, cells: str) -> list[int]:
+    """The periods, counted from 1, that hold no cell but these."""
+    columns = enumerate(zip(*design.allocation, strict=True), start=1)
+    return [period for period, column in columns if set(column) <= set(cells)]
+
+
 def unused_periods(design: Design) -> str:
     """A sentence on the periods in which no cluster is observed, if there are any."""
-    columns = enumerate(zip(*design.allocation, strict=True), start=1)
-    unused = [period for period, cells in columns if set(cells) <= {"X", "W"}]
+    unused = periods_of_only(design, "XW")
     return f"No data are collected in {periods(unused)}." if unused else ""
 
 

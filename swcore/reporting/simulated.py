@@ -131,7 +131,9 @@ def _holds(result: Simulation, test: str, multiple: float) -> bool:
 
 def _rate(result: Simulation, rate: float) -> str:
     error = 100 * monte_carlo_error(rate, result.trials)
-    return f"{formats.percent(rate)} ± {error:.{1 if error >= 0.05 or not error else 2}f}"
+    if not error:  # No trial rejected, or all did. The estimated error is then 0, but the true one is not.
+        return f"{round(rate * result.trials):,} of {result.trials:,}"
+    return f"{formats.percent(rate)} ± {error:.{1 if error >= 0.05 else 2}f}"
 
 
 def _with_error(value: float, error: float) -> str:

@@ -41,8 +41,7 @@ def comparison(trial: Trial, others: Mapping[str, Trial]) -> pd.DataFrame:
     """A row for each design, with what `trial` saves on it or, within a budget, gains on it."""
     scenario, rows = trial.scenario, []
     for name, other in others.items():
-        periods = other.design.periods
-        length = "" if periods == trial.design.periods else f" ({formats.count(periods, 'period')})"
+        length = "" if other.design.periods == trial.design.periods else f" ({_length(other.design)})"
         row = {
             "Design": name + length + _MARK * bool(other.broken_limits),
             "Clusters": formats.amount(other.design.clusters),
@@ -62,6 +61,11 @@ def comparison(trial: Trial, others: Mapping[str, Trial]) -> pd.DataFrame:
     table = pd.DataFrame(rows)
     uninformative = {"m": table["m"].nunique() == 1, "Cost": scenario.costs is None}
     return table.drop(columns=[name for name, dull in uninformative.items() if dull])
+
+
+def _length(design: Design) -> str:
+    with_data = design.periods - len(phrases.periods_of_only(design, "XW"))
+    return formats.count(design.periods, "period") + f", {with_data} with data" * (with_data < design.periods)
 
 
 def comparison_notes(trial: Trial, others: Mapping[str, Trial]) -> list[str]:
@@ -93,7 +97,7 @@ def stress(trial: Trial) -> pd.DataFrame:
 
     powers = [shown(row.power) for row in rows]
     columns = {"Power": powers}
-    if classic_wedge(trial):
+    if _other_wedge(trial):
         columns = {"This design": powers, "Stepped wedge": [shown(row.wedge_power) for row in rows]}
     return pd.DataFrame({"If": [row.change for row in rows], **columns})
 
@@ -104,12 +108,19 @@ def stress_note(trial: Trial) -> str:
         "Each row gives the power if one assumption fails. The analysis allows for the change unless the row says "
         f"otherwise. With none failing, the power is {phrases.power(trial, trial.power)}"
     )
-    if (wedge := classic_wedge(trial)) is None:
+    if (wedge := _other_wedge(trial)) is None:
         return f"{note}."
     return (
         f"{note}, and {phrases.power(trial, wedge.power)} for the classic stepped wedge of "
         f"{formats.count(wedge.design.clusters, 'cluster')}."
     )
+
+
+def _other_wedge(trial: Trial) -> Trial | None:
+    """The classic wedge to set beside a trial, unless the trial is that wedge."""
+    wedge = classic_wedge(trial)
+    is_same = wedge and trial.sizes is None and (wedge.design, wedge.m) == (trial.design, trial.m)
+    return None if is_same else wedge
 
 
 def schedule(trial: Trial) -> pd.DataFrame:

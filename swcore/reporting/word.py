@@ -23,7 +23,9 @@ _CHARACTER_MM, _PADDING_MM = 1.8, 4.5
 _SIDE_MM, _WIDEST_PERIOD_MM, _LONGEST_WORD_MM = 17, 24, 50
 # A table of up to this many rows stays on one page.
 _KEPT_TOGETHER = 30
-_NUMERIC = re.compile(r"(over |just under |at least )?-?\d[\d.,%]*( \(.*%\)| points| ± .*| assumed)?|no test|–|")
+_NUMERIC = re.compile(
+    r"(over |just under |at least )?-?\d[\d.,%]*( \(.*%\)| points| ± .*| of [\d,]+| assumed)?|no test|–|"
+)
 
 
 def word_bytes(contents: Contents) -> bytes:

@@ -11,7 +11,7 @@ from swcore.basics import formats
 from swcore.model import families
 from swcore.planning.comparison import alternatives
 from swcore.reporting import statements, tables
-from swcore.trials.stress import stresses
+from swcore.trials.stress import classic_wedge, stresses
 from tests import reference
 from tests.reporting.trials import DOG_LEG, EARLY_STARTS, LABELS, RATES, RISKS, as_plan, checked, with_everything
 
@@ -161,7 +161,8 @@ def test_cautions_on_time_sizes_and_unused_periods():
     assert "no allowance for time" in statements.cautions(checked(trial={"time_trend": "none"}))[0]
     assert "stratify" in statements.cautions(checked(WEDGE, trial={"size_cv": 0.5}))[-1]
     assert not any("stratify" in caution for caution in statements.cautions(checked(trial={"size_cv": 0.5})))
-    assert statements.cautions(checked(Design({"0W1": 900, "0X0": 900}))) == ["No data are collected in period 2."]
+    assert statements.cautions(checked(Design({"0X1": 900, "0X0": 900}))) == ["No data are collected in period 2."]
+    assert statements.cautions(checked(Design({"0W1": 900, "0X0": 900}))) == []
 
 
 def test_a_batched_design_gets_its_power_by_batch():
@@ -201,3 +202,17 @@ def test_the_comparison_gives_a_length_only_where_it_differs():
     rows = tables.comparison(trial, alternatives(trial)).set_index("Design")
     assert rows.loc["Parallel (1 period)", "Cluster-periods"] == "104"
     assert "Dog-leg" in rows.index
+
+
+def test_the_comparison_says_how_many_of_its_periods_have_data():
+    others = {"Parallel": checked(Design({"X111X": 22, "X000X": 22})), "Waiting": checked(Design({"WW1": 9, "XX0": 9}))}
+    assert tables.comparison(checked(), others)["Design"].tolist() == [
+        "Parallel (5 periods, 3 with data)",
+        "Waiting (3 periods, 1 with data)",
+    ]
+
+
+def test_the_classic_wedge_is_not_stressed_beside_itself():
+    wedge = checked(classic_wedge(checked(WEDGE)).design)
+    assert list(tables.stress(wedge)) == ["If", "Power"]
+    assert "wedge" not in tables.stress_note(wedge)

@@ -52,6 +52,11 @@ def test_the_table_and_paragraph_give_each_test_its_own_rates(result):
     assert "76.0% (6.0%) with Satterthwaite's test, 50.0% (1.0%) with the t test on 4 deg" in simulated.paragraph(known)
 
 
+def test_a_rate_of_none_or_all_is_not_shown_as_free_of_error(result):
+    known = with_rates(result, (1.0, 0.5, 0.76), (0.0, 0.01, 0.06))
+    assert simulated.table(known).iloc[1].tolist() == ["Simulated, z", "2,000 of 2,000", "0 of 2,000"]
+
+
 def test_fits_that_went_wrong_are_shown(result):
     troubled = replace(result, failed=3, unconverged=1)
     for text in (" ".join(simulated.notes(troubled)), simulated.paragraph(troubled)):
