@@ -72,7 +72,7 @@ def _curve(trial: Trial, name: str, title: str) -> go.Figure:
         [curve, *_marks(trial, (assumed, trial.power), (trial.worst_case[name], trial.worst_power))],
         style.axis(_TITLES[name]),
         style.axis(title, tickformat=".2~%"),
-        shapes=[style.target_rule("y", target)],
+        shapes=[style.target_rule("y", target, at_left=abs(powers[0] - target) > abs(powers[-1] - target))],
     )
 
 

@@ -32,8 +32,7 @@ def size_curve(
     for mark, name, size in ((style.point, "Now", current), (style.ring, "Needed", answer)):
         if size and sizes[0] <= size <= sizes[-1]:
             traces.append(mark(f"{name}: {formats.amount(size)}", size, float(np.interp(size, sizes, powers))))
-    rule = style.target_rule("y", target)
-    rule["label"] |= {"textposition": "start", "xanchor": "left"}  # The curve rises, so the left is free.
+    rule = style.target_rule("y", target, at_left=True)  # The curve rises, so the left is free.
     return style.figure(
         [style.with_powers(trace, target) for trace in traces],
         style.axis(_SIZES[vary], rangemode="tozero", tickformat=",~r"),

@@ -70,9 +70,12 @@ def with_powers(trace: Spec, target: float) -> Spec:
     return trace | {"text": [formats.power(y, target) for y in trace["y"]], "hovertemplate": "%{x:,.4~r}: %{text}"}
 
 
-def target_rule(axis: str, target: float) -> Spec:
-    """The line at the target power."""
-    return rule(axis, target, f"Target {formats.target(target)}")
+def target_rule(axis: str, target: float, at_left: bool = False) -> Spec:
+    """The line at the target power, labelled at its far end or `at_left`."""
+    line = rule(axis, target, f"Target {formats.target(target)}")
+    if at_left:
+        line["label"] |= {"textposition": "start", "xanchor": "left"}
+    return line
 
 
 def plain(text: str, width: int = 1000) -> str:

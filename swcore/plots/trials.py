@@ -29,7 +29,7 @@ def power_sensitivity(trial: Trial) -> go.Figure:
         traces,
         style.axis("Within-period ICC"),
         style.axis("Power", tickformat=".1~%"),
-        shapes=[style.target_rule("y", target)],
+        shapes=[style.target_rule("y", target, at_left=trial.power >= target)],
     )
 
 
