@@ -1,5 +1,7 @@
 """The inputs that fold away under a planner's questions. One that is set is shown even where it does not apply."""
 
+import re
+
 import streamlit as st
 
 from swapp.inputs import state, widgets
@@ -7,6 +9,7 @@ from swapp.inputs.fields import FIELDS
 from swapp.inputs.fields.model import RANGED
 from swapp.toolkit import display
 from swcore import Scenario
+from swcore.basics import formats
 from swcore.model.link import LINKS
 from swcore.plots.effects import effect_by_exposure
 
@@ -82,6 +85,15 @@ def cohort() -> None:
         if is_cohort or _is_set(key):
             widgets.field(key)
     widgets.field("structure")
+
+
+def search(scenario: Scenario | None) -> None:
+    """What else to search over, and for how long."""
+    text = widgets.field("other_m")
+    if scenario and re.search(r"\d,\d", text):  # 20,30 is two values, but 12,5 may have been meant as one.
+        tried = formats.listed(map(formats.size, sorted(scenario.sizes)))
+        st.caption(f"Trying m = {tried}. A comma separates values: for a decimal, use a point.")
+    widgets.field("time_limit")
 
 
 def _is_set(key: str) -> bool:

@@ -62,19 +62,18 @@ def _questions(scenario: Scenario | None, is_planning: bool) -> None:
         other_figures.show()
     if is_planning:
         with _folded("Search"):
-            widgets.field("other_m")
-            widgets.field("time_limit")
+            questions.search(scenario)
     with _folded("Name the periods"):
         widgets.field("period_labels")
     with _folded("Save or load"):
-        _save_and_load(scenario)
+        _save_and_load(scenario, is_planning)
 
 
 def _folded(label: str) -> DeltaGenerator:
     return st.expander(label, key=f"folded-{label}")
 
 
-def _save_and_load(scenario: Scenario | None) -> None:
+def _save_and_load(scenario: Scenario | None, is_planning: bool) -> None:
     text = scenario_toml(scenario) if scenario else ""
     st.download_button(
         "Save scenario (TOML)", text, "scenario.toml", "application/toml", on_click="ignore", disabled=not text
@@ -83,7 +82,12 @@ def _save_and_load(scenario: Scenario | None) -> None:
     st.file_uploader("Load a scenario", key=key, on_change=_load, args=(key,), help="A .toml file saved here.")
     if problem := st.session_state.pop("load_problem", None):
         st.error(display.plain(f"Not loaded, so your inputs are unchanged. {problem}"))
-    st.caption("A scenario holds no design: download the allocation too. The page's address also holds every input.")
+    address = (
+        "The page's address plans afresh, and may find another design. For a link to this one, use Open in Check."
+        if is_planning
+        else "The page's address holds both."
+    )
+    st.caption(f"A scenario holds no design: download the allocation too. {address}")
 
 
 def _load(key: str) -> None:

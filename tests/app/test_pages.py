@@ -142,6 +142,12 @@ def test_other_mistakes(name, query, message):
     assert message in error
 
 
+@pytest.mark.parametrize(("text", "tried"), [("12,5", ["5, 12 and 50"]), ("20,30", ["20, 30 and 50"]), ("20, 30", [])])
+def test_a_comma_between_digits_separates_values_of_m_and_the_page_says_so(text, tried):
+    captions = [each.value for each in opened("plan", other_m=text).sidebar.caption]
+    assert [each.split(".")[0] for each in captions if "Trying" in each] == [f"Trying m = {each}" for each in tried]
+
+
 def test_a_number_too_large_for_a_link_is_not_taken():
     app = opened("plan")
     app.number_input(key="sd-0").set_value(1e20)
