@@ -18,13 +18,14 @@ SETTINGS = {
 _LABELS = {"sequences": "Sequences", "before": "Periods before", "after": "Periods after", "transition": "Transition"}
 
 
-def steps(periods: int, before: int = 1, after: int = 1, transition: int = 0) -> list[str]:
-    """One sequence for each switch: up to `before` control cells, a transition, up to `after` others."""
+def steps(periods: int, before: int = 1, after: int = 1, transition: int = 0, wait: int = 0) -> list[str]:
+    """One sequence for each switch: up to `before` control cells, a transition, a wait, up to `after` others."""
     return [
         ("0" * min(before, switch)).rjust(switch, "X")
         + "X" * transition
-        + ("1" * after).ljust(periods, "X")[: periods - switch - transition]
-        for switch in range(1, periods - transition)
+        + "W" * wait
+        + ("1" * after).ljust(periods, "X")[: periods - switch - transition - wait]
+        for switch in range(1, periods - transition - wait)
     ]
 
 

@@ -40,8 +40,7 @@ def compare_designs(trial: Trial) -> pd.DataFrame:
 
 def alternatives(trial: Trial) -> dict[str, Trial]:
     """The trial itself, the tidy design if one fits, and the familiar designs, those within the limits first."""
-    scenario, tidy = setting_of(trial), None
-    if scenario.trial.time_trend != "by-batch":  # The planner has no search for period effects by batch.
-        tidy = tidy_design(scenario, trial.design if trial.design.periods > 1 else None)
+    scenario = setting_of(trial)
+    tidy = tidy_design(scenario, trial.design if trial.design.periods > 1 else None)
     familiar = sorted(familiar_designs(scenario).items(), key=lambda entry: bool(entry[1].broken_limits))
     return {THIS: trial, **({TIDY: tidy} if tidy else {}), **dict(familiar)}

@@ -11,6 +11,7 @@ from swcore.model.parameters import mean_of
 from swcore.model.variances import rows_of
 from swcore.planning.candidates import Candidates
 from swcore.planning.goals import Found, Goal, LeastCost, MostPower
+from swcore.planning.problem import capped
 from swcore.planning.search import Search
 from swcore.trials import limits
 from swcore.trials.scenario import Scenario, revised
@@ -115,8 +116,7 @@ def _fewest_that_suffice(scenario: Scenario) -> str:
 
 def _what_estimation_needs(scenario: Scenario, candidates: Candidates) -> str:
     if scenario.limits.budget is not None:
-        capped = {"budget": None, "max_clusters": scenario.limits.max_clusters or maxima.CLUSTERS}
-        smallest = revised(scenario, limits=capped)
+        smallest = capped(revised(scenario, limits={"budget": None}))
         if best := _searched(smallest, _Smallest(smallest), _SECONDS_FOR_A_FIGURE).goal.best:
             return f"A budget of {formats.amount(float(best.cost))} would buy the smallest trial that can."
     model, sequences = scenario.model(scenario.sizes[0]), candidates.sequences
@@ -162,8 +162,7 @@ def _enough(scenario: Scenario, key: str, found: Found, began: float) -> int:
 
 def _fit_with(scenario: Scenario, key: str, value: Any) -> Found | None:
     """A design that fits once one limit has another value, if a short search finds one."""
-    changed = revised(scenario, limits={key: value})
-    changed = revised(changed, limits={"max_clusters": changed.limits.max_clusters or maxima.CLUSTERS})
+    changed = capped(revised(scenario, limits={key: value}))
     if scenario.limits.budget is None:
         changed = _counting_clusters(changed)
         goal: Goal = LeastCost(changed)

@@ -13,7 +13,7 @@ from swcore.model.parameters import mean_variance
 from swcore.model.sequences import Sequences
 from swcore.planning.cases import Cases, Cut
 from swcore.trials import costs, limits
-from swcore.trials.scenario import Scenario
+from swcore.trials.scenario import Scenario, revised
 
 # A design's cost depends only on its totals, in the order of `costs.KINDS`.
 CLUSTERS, CELLS, CONTROL_CELLS, INTERVENTION_CELLS = range(4)
@@ -96,6 +96,11 @@ def most_clusters(scenario: Scenario) -> int:
     rules = scenario.limits
     by_period = (rules.max_clusters_per_period or maxima.CLUSTERS) * scenario.trial.periods
     return min(rules.max_clusters or maxima.CLUSTERS, by_period)
+
+
+def capped(scenario: Scenario) -> Scenario:
+    """The scenario with a limit on clusters stated, so that a side search does not refuse free sequences."""
+    return revised(scenario, limits={"max_clusters": scenario.limits.max_clusters or maxima.CLUSTERS})
 
 
 def exact(amount: float) -> Fraction:

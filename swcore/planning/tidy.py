@@ -12,10 +12,10 @@ from swcore.model.design import Design, is_one_way, mirror
 from swcore.model.parameters import mean_of
 from swcore.model.sequences import Sequences
 from swcore.planning.goals import Goal, goal_of
-from swcore.planning.problem import Problem
+from swcore.planning.problem import Problem, capped
 from swcore.planning.region import Region
 from swcore.trials import limits
-from swcore.trials.scenario import Scenario, revised
+from swcore.trials.scenario import Scenario
 from swcore.trials.trial import Trial, trial_of
 
 # The ratios tried between the two numbers of a shape, and what is added to each after rounding down.
@@ -29,8 +29,7 @@ def tidy_design(scenario: Scenario, like: Design | None) -> Trial | None:
     if scenario.trial.time_trend == "by-batch":  # Regular shapes have no batches.
         return None
     goal = goal_of(scenario)
-    capped = revised(scenario, limits={"max_clusters": scenario.limits.max_clusters or maxima.CLUSTERS})
-    offer_tidy(capped, goal, like, scenario.sizes)
+    offer_tidy(capped(scenario), goal, like, scenario.sizes)
     return trial_of(scenario, goal.best.m, goal.best.design) if goal.best else None
 
 
@@ -92,8 +91,7 @@ def _staircases(periods: int, transition: int, wait: int) -> Iterator[list[str]]
         if "1" in (waiting := first.replace("1", "W" * wait + "1", 1)[:periods]):
             ends.append([waiting, mirror(first)])
     for before, after, pair in product(widths, widths, ends):
-        steps = families.steps(periods, before, after, transition + wait)
-        steps = [step.replace("X" * wait + "1", "W" * wait + "1", 1) for step in steps]
+        steps = families.steps(periods, before, after, transition, wait)
         yield [*steps, *pair]
         if pair and before == after:
             yield [*steps[1:-1], *pair]

@@ -25,8 +25,7 @@ def shapes_of(scenario: Scenario, name: str) -> Iterator[list[str]]:
             yield from _two_arms(scenario, list(_with_baselines(scenario, wait)))
         elif scenario.trial.time_trend == "by-batch":  # Each step of a staircase would be a batch of its own.
             return
-        elif stairs := families.steps(periods, transition=transition + wait):
-            stairs = [stair.replace("X" * wait + "1", "W" * wait + "1") for stair in stairs]
+        elif stairs := families.steps(periods, transition=transition, wait=wait):
             top, bottom = ("W" * wait + "1").ljust(periods, "X"), families.staircase_ends(periods)[1]
             yield stairs if name == "Basic staircase" else [top, *stairs, bottom]
 
